@@ -1,0 +1,192 @@
+package dev.psdflux.api;
+
+import java.util.List;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.function.Consumer;
+
+/** Immutable settings of a fit. Each {@code with} method returns a changed copy. */
+public final class FitOptions {
+  /** How the model is fitted. */
+  public enum Method {
+    /** Search, warp, and grow a rank-one model until the tolerance is met. */
+    AUTO,
+    /** The paper's Algorithm 3 as printed, on a bounded box. */
+    RANK_ONE,
+    /** The paper's semidefinite fit, on a bounded box. */
+    GENERAL
+  }
+
+  private double tolerance = 0.01;
+  private OptionalLong maxEvaluations = OptionalLong.empty();
+  private long seed;
+  private List<double[]> hints = List.of();
+  private Method method = Method.AUTO;
+  private OptionalInt centers = OptionalInt.empty();
+  private OptionalInt evaluations = OptionalInt.empty();
+  private OptionalDouble tau = OptionalDouble.empty();
+  private OptionalDouble lambda = OptionalDouble.empty();
+  private boolean warp = true;
+  private int threads = Runtime.getRuntime().availableProcessors();
+  private Consumer<FitProgress> progress = ignored -> {};
+
+  private FitOptions() {}
+
+  /** Returns the settings that need no tuning. */
+  public static FitOptions defaults() {
+    return new FitOptions();
+  }
+
+  /** Sets the Hellinger distance to aim for, between 0 and sqrt 2. The default is 0.01. */
+  public FitOptions withTolerance(double value) {
+    require(value > 0 && value <= Math.sqrt(2), "tolerance", "above 0 and at most sqrt 2", value);
+    return change(copy -> copy.tolerance = value);
+  }
+
+  /** Sets a hard cap on density evaluations, validation included. */
+  public FitOptions withMaxEvaluations(long value) {
+    require(value > 0, "maxEvaluations", "positive", value);
+    return change(copy -> copy.maxEvaluations = OptionalLong.of(value));
+  }
+
+  /** Sets the seed. One problem and seed give one model, on any number of threads. */
+  public FitOptions withSeed(long value) {
+    return change(copy -> copy.seed = value);
+  }
+
+  /** Sets points known to lie in the mass. The search starts from each. */
+  public FitOptions withHints(List<double[]> points) {
+    return change(copy -> copy.hints = points.stream().map(double[]::clone).toList());
+  }
+
+  /** Sets the method. */
+  public FitOptions withMethod(Method value) {
+    return change(copy -> copy.method = value);
+  }
+
+  /** Sets the paper's m, for its two methods. */
+  public FitOptions withCenters(int value) {
+    require(value > 0, "centers", "positive", value);
+    return change(copy -> copy.centers = OptionalInt.of(value));
+  }
+
+  /** Sets the paper's n, for its two methods. */
+  public FitOptions withEvaluations(int value) {
+    require(value > 0, "evaluations", "positive", value);
+    return change(copy -> copy.evaluations = OptionalInt.of(value));
+  }
+
+  /** Sets the paper's kernel precision tau, for its two methods. */
+  public FitOptions withTau(double value) {
+    require(value > 0 && Double.isFinite(value), "tau", "positive and finite", value);
+    return change(copy -> copy.tau = OptionalDouble.of(value));
+  }
+
+  /** Sets the paper's penalty lambda, for its two methods. */
+  public FitOptions withLambda(double value) {
+    require(value > 0 && Double.isFinite(value), "lambda", "positive and finite", value);
+    return change(copy -> copy.lambda = OptionalDouble.of(value));
+  }
+
+  /** Allows or forbids warps. Without them the model stays in the user's coordinates. */
+  public FitOptions withWarp(boolean allowed) {
+    return change(copy -> copy.warp = allowed);
+  }
+
+  /** Sets the most threads that work on the fit. The default is one per processor. */
+  public FitOptions withThreads(int value) {
+    require(value > 0, "threads", "positive", value);
+    return change(copy -> copy.threads = value);
+  }
+
+  /** Sets a listener for progress. It is called on the fit's thread, so it must not block. */
+  public FitOptions withProgress(Consumer<FitProgress> listener) {
+    return change(copy -> copy.progress = listener);
+  }
+
+  /** Returns the Hellinger distance to aim for. */
+  public double tolerance() {
+    return tolerance;
+  }
+
+  /** Returns the cap on evaluations, if one was set. */
+  public OptionalLong maxEvaluations() {
+    return maxEvaluations;
+  }
+
+  /** Returns the seed. */
+  public long seed() {
+    return seed;
+  }
+
+  /** Returns copies of the hints. */
+  public List<double[]> hints() {
+    return hints.stream().map(double[]::clone).toList();
+  }
+
+  /** Returns the method. */
+  public Method method() {
+    return method;
+  }
+
+  /** Returns the paper's m, if it was set. */
+  public OptionalInt centers() {
+    return centers;
+  }
+
+  /** Returns the paper's n, if it was set. */
+  public OptionalInt evaluations() {
+    return evaluations;
+  }
+
+  /** Returns the paper's tau, if it was set. */
+  public OptionalDouble tau() {
+    return tau;
+  }
+
+  /** Returns the paper's lambda, if it was set. */
+  public OptionalDouble lambda() {
+    return lambda;
+  }
+
+  /** Returns whether warps are allowed. */
+  public boolean warp() {
+    return warp;
+  }
+
+  /** Returns the most threads that work on the fit. */
+  public int threads() {
+    return threads;
+  }
+
+  /** Returns the progress listener. */
+  public Consumer<FitProgress> progress() {
+    return progress;
+  }
+
+  private FitOptions change(Consumer<FitOptions> edit) {
+    FitOptions copy = new FitOptions();
+    copy.tolerance = tolerance;
+    copy.maxEvaluations = maxEvaluations;
+    copy.seed = seed;
+    copy.hints = hints;
+    copy.method = method;
+    copy.centers = centers;
+    copy.evaluations = evaluations;
+    copy.tau = tau;
+    copy.lambda = lambda;
+    copy.warp = warp;
+    copy.threads = threads;
+    copy.progress = progress;
+    edit.accept(copy);
+    return copy;
+  }
+
+  private static void require(boolean holds, String name, String rule, Object value) {
+    if (!holds) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_PROBLEM, name + " must be " + rule + ", but is " + value);
+    }
+  }
+}

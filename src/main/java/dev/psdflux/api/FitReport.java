@@ -1,0 +1,34 @@
+package dev.psdflux.api;
+
+import java.util.List;
+import java.util.Map;
+
+/** How good a fit is. Only psdflux implements this; later releases may add methods. */
+public interface FitReport {
+  /** Returns whether the tolerance was reached. If not, the fit is rough and warns why. */
+  boolean converged();
+
+  /** Returns the variables' names, in column order. */
+  List<String> variables();
+
+  /** Returns an upper estimate of the Hellinger distance to the target, from 0 to sqrt 2. */
+  double hellinger();
+
+  /** Returns the logarithm of the target's integral. */
+  double logIntegral();
+
+  /** Returns the standard error of {@link #logIntegral()}. */
+  double logIntegralError();
+
+  /** Returns how often the density was evaluated, validation included. */
+  long evaluations();
+
+  /** Returns the number of kernel centers, over all components. */
+  int centers();
+
+  /** Returns what the user should know, with what to try. */
+  List<String> warnings();
+
+  /** Returns further figures by the names that they have in the JSON report. */
+  Map<String, Double> details();
+}

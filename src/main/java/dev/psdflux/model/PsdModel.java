@@ -1,0 +1,121 @@
+package dev.psdflux.model;
+
+import dev.psdflux.api.Box;
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.numeric.BatchMath;
+import java.util.Arrays;
+
+/**
+ * An immutable Gaussian PSD model, f(x) = sum_ij A_ij k(x, x_i) k(x, x_j), where k(x, y) =
+ * exp(-sum_k eta_k (x_k - y_k)^2).
+ *
+ * <p>A is held as a sum of outer products a a', so f is a sum of squares of roots g(x) = sum_i a_i
+ * k(x, x_i), and no rounding can make it negative.
+ */
+public final class PsdModel {
+  private final double[][] centers;
+  private final double[] precisions;
+  private final double[][] roots;
+
+  private PsdModel(double[][] centers, double[] precisions, double[][] roots) {
+    this.centers = centers;
+    this.precisions = precisions;
+    this.roots = roots;
+  }
+
+  /**
+   * Returns the model that is the sum of the squares of these roots.
+   *
+   * @param centers one row per center
+   * @param precisions eta, one per axis
+   * @param roots one row of coefficients per root, with one entry per center
+   */
+  public static PsdModel ofRoots(double[][] centers, double[] precisions, double[]... roots) {
+    require(centers.length > 0 && roots.length > 0, "at least one center and one root");
+    require(
+        precisions.length > 0 && precisions.length <= Box.MAX_DIMENSION,
+        "1 to " + Box.MAX_DIMENSION + " axes");
+    require(
+        Arrays.stream(precisions).allMatch(eta -> eta > 0 && Double.isFinite(eta)),
+        "every eta positive and finite");
+    return new PsdModel(
+        finiteCopy(centers, precisions.length, "one finite coordinate per axis in each center"),
+        precisions.clone(),
+        finiteCopy(roots, centers.length, "one finite coefficient per center"));
+  }
+
+  /** Returns the number of axes. */
+  public int dimension() {
+    return precisions.length;
+  }
+
+  /** Returns the number of centers. */
+  public int size() {
+    return centers.length;
+  }
+
+  /** Returns the number of roots. */
+  public int rank() {
+    return roots.length;
+  }
+
+  /** Returns one coordinate of one center. */
+  public double center(int index, int axis) {
+    return centers[index][axis];
+  }
+
+  /** Returns eta along one axis. */
+  public double precision(int axis) {
+    return precisions[axis];
+  }
+
+  /** Returns one root's coefficient of one center. */
+  public double coefficient(int root, int index) {
+    return roots[root][index];
+  }
+
+  /** Returns how many spare arrays {@link #values} needs. */
+  public int scratchArrays() {
+    return 2 + roots.length;
+  }
+
+  /** Writes f at each point of a block, with the accuracy of {@link BatchMath#decay}. */
+  public void values(double[][] axes, int count, double[] out, double[][] scratch) {
+    double[] exponents = scratch[0];
+    double[] kernel = scratch[1];
+    for (int root = 0; root < roots.length; root++) {
+      Arrays.fill(scratch[2 + root], 0, count, 0);
+    }
+    for (int index = 0; index < centers.length; index++) {
+      Arrays.fill(exponents, 0, count, 0);
+      for (int axis = 0; axis < precisions.length; axis++) {
+        BatchMath.addSquaredDistance(
+            exponents, precisions[axis], axes[axis], centers[index][axis], count);
+      }
+      BatchMath.decay(exponents, kernel, count);
+      for (int root = 0; root < roots.length; root++) {
+        BatchMath.addScaled(scratch[2 + root], roots[root][index], kernel, count);
+      }
+    }
+    Arrays.fill(out, 0, count, 0);
+    for (int root = 0; root < roots.length; root++) {
+      BatchMath.addSquaredDistance(out, 1, scratch[2 + root], 0, count);
+    }
+  }
+
+  private static double[][] finiteCopy(double[][] rows, int width, String rule) {
+    double[][] copy = new double[rows.length][];
+    for (int i = 0; i < rows.length; i++) {
+      copy[i] = rows[i].clone();
+      require(copy[i].length == width && Arrays.stream(copy[i]).allMatch(Double::isFinite), rule);
+    }
+    return copy;
+  }
+
+  private static void require(boolean holds, String rule) {
+    if (!holds) {
+      throw new PsdFluxException(ErrorCode.BAD_MODEL, "a PSD model needs " + rule);
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** Internal: batch arithmetic, linear algebra and indexed random streams. */
+@NullMarked
+package dev.psdflux.numeric;
+
+import org.jspecify.annotations.NullMarked;

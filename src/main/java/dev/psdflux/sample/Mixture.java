@@ -1,0 +1,29 @@
+package dev.psdflux.sample;
+
+import dev.psdflux.api.Box;
+import java.util.List;
+
+/**
+ * The distribution that an uncorrected stream follows. A draw comes from a component, and is
+ * refused if it lies outside the box, on one of its walls, or where the constraint is false.
+ *
+ * @param components the parts
+ * @param box where samples may lie, in the user's coordinates
+ * @param keptShare the probability that a draw is not refused, which normalises the density
+ */
+public record Mixture(List<Component> components, Box box, double keptShare) {
+  /** Copies the list. */
+  public Mixture {
+    components = List.copyOf(components);
+  }
+
+  /** Returns the number of variables. */
+  public int dimension() {
+    return box.dimension();
+  }
+
+  /** Returns the number of kernel centers, over all components. */
+  public int centers() {
+    return components.stream().mapToInt(component -> component.model().size()).sum();
+  }
+}

@@ -1,0 +1,60 @@
+package dev.psdflux.target;
+
+import dev.psdflux.api.Box;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.StringJoiner;
+
+/** An unnormalised density over named variables. It is immutable and shared between threads. */
+public interface Density {
+  /** Returns the variables' names, in column order. */
+  List<String> names();
+
+  /** Returns the variables' bounds. */
+  Box box();
+
+  /** Returns what the values mean. */
+  Form form();
+
+  /** Returns a new evaluator, for use by one thread at a time. */
+  Evaluator newEvaluator();
+
+  /** Returns whether a {@code where} constraint narrows the box. */
+  default boolean constrained() {
+    return false;
+  }
+
+  /** Returns whether several evaluators may run at once. */
+  default boolean concurrent() {
+    return true;
+  }
+
+  /** Returns the problem as self-contained JSON, with its data inline, if it is a formula. */
+  default Optional<String> source() {
+    return Optional.empty();
+  }
+
+  /** Returns a point as messages show it, such as {@code x = 1.0, y = 2.5}. */
+  default String describe(double[] point) {
+    StringJoiner text = new StringJoiner(", ");
+    for (int axis = 0; axis < point.length; axis++) {
+      text.add(names().get(axis) + " = " + point[axis]);
+    }
+    return text.toString();
+  }
+
+  /**
+   * Evaluates blocks of any size, held as one array per axis, which it leaves unchanged. A point's
+   * result does not depend on the block around it.
+   */
+  interface Evaluator {
+    /** Writes the raw value, in the density's form, of each of the first {@code count} points. */
+    void values(double[][] axes, int count, double[] out);
+
+    /** Writes whether each of the first {@code count} points meets the constraint. */
+    default void allowed(double[][] axes, int count, boolean[] out) {
+      Arrays.fill(out, 0, count, true);
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** Internal: what a density is. */
+@NullMarked
+package dev.psdflux.target;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,62 @@
+package dev.psdflux.warp;
+
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.PsdFluxException;
+import java.util.List;
+
+/**
+ * An invertible map from the user's coordinates to a model's.
+ *
+ * @param layers the steps, starting at the user's side
+ */
+public record Warp(List<Layer> layers) {
+  /** The identity. */
+  public static final Warp NONE = new Warp(List.of());
+
+  /** The number of spare arrays that {@link #inverse} needs. */
+  public static final int SCRATCH_ARRAYS = 2;
+
+  /** Copies the list. */
+  public Warp {
+    layers = List.copyOf(layers);
+  }
+
+  /** Rebuilds a stored layer, or fails with {@code bad-model} if the numbers do not make one. */
+  public static Layer restoreLayer(String kind, int dimension, double[] parameters) {
+    return switch (kind) {
+      case BoundsLayer.KIND -> BoundsLayer.restore(dimension, parameters);
+      default ->
+          throw new PsdFluxException(
+              ErrorCode.BAD_MODEL,
+              "the model has an unknown kind of warp; a newer psdflux may read it");
+    };
+  }
+
+  static void require(boolean holds, String kind) {
+    if (!holds) {
+      throw new PsdFluxException(ErrorCode.BAD_MODEL, "the model's " + kind + " warp is not valid");
+    }
+  }
+
+  /** Returns whether the model lives in the user's coordinates. */
+  public boolean isIdentity() {
+    return layers.isEmpty();
+  }
+
+  /**
+   * Maps a block to the model's coordinates in place, and adds each log Jacobian determinant. A
+   * point outside the map's domain gets a log determinant of minus infinity or NaN.
+   */
+  public void forward(double[][] axes, int count, double[] logJacobian) {
+    for (Layer layer : layers) {
+      layer.forward(axes, count, logJacobian);
+    }
+  }
+
+  /** Maps a block to the user's coordinates in place. */
+  public void inverse(double[][] axes, int count, double[][] scratch) {
+    for (int i = layers.size() - 1; i >= 0; i--) {
+      layers.get(i).inverse(axes, count, scratch);
+    }
+  }
+}
