@@ -45,6 +45,19 @@ public final class PsdModel {
         finiteCopy(roots, centers.length, "one finite coefficient per center"));
   }
 
+  /**
+   * Returns the model with this matrix A. Eigenvalues within rounding of zero are dropped.
+   *
+   * @throws PsdFluxException with {@code bad-model} unless A is symmetric positive semidefinite
+   */
+  public static PsdModel ofMatrix(double[][] centers, double[] precisions, double[][] matrix) {
+    require(
+        centers.length > 0 && matrix.length == centers.length,
+        "at least one center, and one row of its matrix per center");
+    double[][] square = finiteCopy(matrix, centers.length, "a square matrix of finite numbers");
+    return ofRoots(centers, precisions, MatrixRoots.of(square));
+  }
+
   /** Returns the number of axes. */
   public int dimension() {
     return precisions.length;
@@ -73,6 +86,15 @@ public final class PsdModel {
   /** Returns one root's coefficient of one center. */
   public double coefficient(int root, int index) {
     return roots[root][index];
+  }
+
+  /** Returns the square root of one center's diagonal entry of A, without overflow. */
+  public double coefficientNorm(int index) {
+    double norm = Math.abs(roots[0][index]);
+    for (int root = 1; root < roots.length; root++) {
+      norm = StrictMath.hypot(norm, roots[root][index]);
+    }
+    return norm;
   }
 
   /** Returns how many spare arrays {@link #values} needs. */
@@ -113,7 +135,7 @@ public final class PsdModel {
     return copy;
   }
 
-  private static void require(boolean holds, String rule) {
+  static void require(boolean holds, String rule) {
     if (!holds) {
       throw new PsdFluxException(ErrorCode.BAD_MODEL, "a PSD model needs " + rule);
     }
