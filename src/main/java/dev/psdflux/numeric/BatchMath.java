@@ -16,6 +16,13 @@ public final class BatchMath {
     }
   }
 
+  /** Multiplies {@code target} by {@code factors}, element by element. */
+  public static void multiply(double[] target, double[] factors, int count) {
+    for (int i = 0; i < count; i++) {
+      target[i] *= factors[i];
+    }
+  }
+
   /** Adds {@code factor * (source - center)^2} to {@code target}. */
   public static void addSquaredDistance(
       double[] target, double factor, double[] source, double center, int count) {

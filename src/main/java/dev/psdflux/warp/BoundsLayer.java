@@ -3,9 +3,15 @@ package dev.psdflux.warp;
 import dev.psdflux.api.Box;
 import dev.psdflux.numeric.Elementary;
 
-/** Sends each finite wall to infinity: a logarithm for one wall of an axis, a logit for two. */
+/**
+ * Sends each finite wall to infinity: a logarithm for one wall of an axis, a logit for two. Where
+ * an axis holds 0 strictly inside, the map is shifted to fix 0, so that mass near 0 keeps its
+ * digits however far away the walls are.
+ */
 public final class BoundsLayer implements Layer {
   static final String KIND = "bounds";
+  private static final double SERIES_RANGE = 1e-3;
+  private static final double LARGEST_EXPONENT = 708;
 
   private final Box box;
 
@@ -29,18 +35,37 @@ public final class BoundsLayer implements Layer {
     for (int axis = 0; axis < box.dimension(); axis++) {
       double low = box.low(axis);
       double high = box.high(axis);
-      boolean hasLow = Double.isFinite(low);
-      boolean hasHigh = Double.isFinite(high);
-      double logWidth = hasLow && hasHigh ? Elementary.log(high - low) : 0;
+      if (Double.isInfinite(low) && Double.isInfinite(high)) {
+        continue;
+      }
+      boolean anchored = isAnchored(axis);
+      double logUnit = logUnit(axis);
       double[] values = axes[axis];
-      for (int i = 0; (hasLow || hasHigh) && i < count; i++) {
+      for (int i = 0; i < count; i++) {
         boolean inside = values[i] > low && values[i] < high;
-        double fromLow = inside && hasLow ? Elementary.log(values[i] - low) : 0;
-        double fromHigh = inside && hasHigh ? Elementary.log(high - values[i]) : 0;
+        double fromLow = inside ? logDistance(values[i], low, anchored) : 0;
+        double fromHigh = inside ? logDistance(values[i], high, anchored) : 0;
         values[i] = fromLow - fromHigh;
-        logJacobian[i] += inside ? logWidth - fromLow - fromHigh : Double.NEGATIVE_INFINITY;
+        logJacobian[i] += inside ? logUnit - fromLow - fromHigh : Double.NEGATIVE_INFINITY;
       }
     }
+  }
+
+  /**
+   * Returns log dx/du along one axis at a mapped value u. Unlike {@link #forward}, it keeps falling
+   * where doubles can no longer tell x from the wall.
+   */
+  public double logStretch(int axis, double mapped) {
+    double low = box.low(axis);
+    double high = box.high(axis);
+    if (Double.isInfinite(low) || Double.isInfinite(high)) {
+      double side = Double.isFinite(low) ? 1 : Double.isFinite(high) ? -1 : 0;
+      return side * mapped - logUnit(axis);
+    }
+    double logit = isAnchored(axis) ? mapped + Elementary.log(-low / high) : mapped;
+    return Elementary.log(high - low)
+        - Elementary.logAddExp(0, logit)
+        - Elementary.logAddExp(0, -logit);
   }
 
   @Override
@@ -48,14 +73,16 @@ public final class BoundsLayer implements Layer {
     for (int axis = 0; axis < box.dimension(); axis++) {
       double low = box.low(axis);
       double high = box.high(axis);
-      if (Double.isFinite(low) && Double.isFinite(high)) {
-        logistic(axes[axis], count, low, high);
-      } else if (Double.isFinite(low)) {
-        exponential(axes[axis], count, low, 1);
-      } else if (Double.isFinite(high)) {
-        exponential(axes[axis], count, high, -1);
-      } else {
+      if (Double.isInfinite(low) && Double.isInfinite(high)) {
         continue;
+      }
+      if (Double.isInfinite(low) || Double.isInfinite(high)) {
+        boolean above = Double.isFinite(low);
+        exponential(axes[axis], count, above ? low : high, above ? 1 : -1, isAnchored(axis));
+      } else if (isAnchored(axis)) {
+        anchoredLogistic(axes[axis], count, low, high);
+      } else {
+        logistic(axes[axis], count, low, high);
       }
       keepOffWalls(axes[axis], count, Math.nextUp(low), Math.nextDown(high));
     }
@@ -76,18 +103,64 @@ public final class BoundsLayer implements Layer {
     return parameters;
   }
 
+  // A wall that misses 0 by a hair is as good as one at 0, and its reciprocal could overflow.
+  private boolean isAnchored(int axis) {
+    return box.low(axis) < -1e-100 && box.high(axis) > 1e-100;
+  }
+
+  // The log derivative of the map where both log distances are 0.
+  private double logUnit(int axis) {
+    double low = box.low(axis);
+    double high = box.high(axis);
+    if (isAnchored(axis)) {
+      double rate = 1 / high - 1 / low;
+      return rate > 0 ? Elementary.log(rate) : 0;
+    }
+    return Double.isFinite(high - low) ? Elementary.log(high - low) : 0;
+  }
+
+  private static double logDistance(double value, double wall, boolean anchored) {
+    if (Double.isInfinite(wall)) {
+      return 0;
+    }
+    if (!anchored) {
+      return Elementary.log(Math.abs(value - wall));
+    }
+    double t = -value / wall;
+    return Math.abs(t) < SERIES_RANGE
+        ? t * (1 - t * (0.5 - t * (1.0 / 3 - t * (0.25 - t * 0.2))))
+        : Elementary.log((wall - value) / wall);
+  }
+
+  private static double expm1(double u) {
+    return Math.abs(u) < SERIES_RANGE
+        ? u * (1 + u * (0.5 + u * (1.0 / 6 + u * (1.0 / 24 + u * (1.0 / 120)))))
+        : Elementary.exp(u) - 1;
+  }
+
   // Both shares are computed directly, so a wall at 0 keeps its full precision on either side.
   private static void logistic(double[] values, int count, double low, double high) {
     for (int i = 0; i < count; i++) {
-      double odds = Elementary.exp(Math.min(values[i], 708));
+      double odds = Elementary.exp(values[i] > LARGEST_EXPONENT ? LARGEST_EXPONENT : values[i]);
       double lowShare = 1 / (1 + odds);
       values[i] = low * lowShare + high * (odds * lowShare);
     }
   }
 
-  private static void exponential(double[] values, int count, double wall, double side) {
+  private static void anchoredLogistic(double[] values, int count, double low, double high) {
+    double lowRate = -1 / low;
+    double highRate = 1 / high;
     for (int i = 0; i < count; i++) {
-      values[i] = wall + side * Elementary.exp(side * values[i]);
+      double growth = expm1(values[i] > 400 ? 400 : values[i]);
+      values[i] = growth / (lowRate + (growth + 1) * highRate);
+    }
+  }
+
+  private static void exponential(
+      double[] values, int count, double wall, double side, boolean anchored) {
+    for (int i = 0; i < count; i++) {
+      double u = side * values[i];
+      values[i] = anchored ? -wall * expm1(u) : wall + side * Elementary.exp(u);
     }
   }
 

@@ -3,6 +3,7 @@ package dev.psdflux.warp;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * An invertible map from the user's coordinates to a model's.
@@ -25,6 +26,9 @@ public record Warp(List<Layer> layers) {
   public static Layer restoreLayer(String kind, int dimension, double[] parameters) {
     return switch (kind) {
       case BoundsLayer.KIND -> BoundsLayer.restore(dimension, parameters);
+      case TriangularLayer.KIND -> TriangularLayer.restore(dimension, parameters);
+      case MarginalLayer.KIND -> MarginalLayer.restore(dimension, parameters);
+      case RadialLayer.KIND -> RadialLayer.restore(parameters);
       default ->
           throw new PsdFluxException(
               ErrorCode.BAD_MODEL,
@@ -36,6 +40,11 @@ public record Warp(List<Layer> layers) {
     if (!holds) {
       throw new PsdFluxException(ErrorCode.BAD_MODEL, "the model's " + kind + " warp is not valid");
     }
+  }
+
+  /** Returns this warp with one more layer on the model's side. */
+  public Warp then(Layer layer) {
+    return new Warp(Stream.concat(layers.stream(), Stream.of(layer)).toList());
   }
 
   /** Returns whether the model lives in the user's coordinates. */

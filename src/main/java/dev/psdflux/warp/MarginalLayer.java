@@ -1,0 +1,73 @@
+package dev.psdflux.warp;
+
+import dev.psdflux.numeric.Elementary;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Maps some axes by an increasing curve each, x_k = S_k(z_k), for skew and tails. */
+final class MarginalLayer implements Layer {
+  static final String KIND = "marginal";
+  private static final int FIELDS = 1 + Curve.KNOTS;
+
+  private final int[] mapped;
+  private final List<Curve> curves;
+
+  MarginalLayer(int[] mapped, List<Curve> curves) {
+    this.mapped = mapped;
+    this.curves = List.copyOf(curves);
+  }
+
+  static MarginalLayer restore(int dimension, double[] numbers) {
+    Warp.require(numbers.length % FIELDS == 0 && numbers.length <= dimension * FIELDS, KIND);
+    int[] mapped = new int[numbers.length / FIELDS];
+    List<Curve> curves = new ArrayList<>();
+    for (int j = 0; j < mapped.length; j++) {
+      mapped[j] = (int) numbers[j * FIELDS];
+      int least = j == 0 ? 0 : mapped[j - 1] + 1;
+      Warp.require(mapped[j] == numbers[j * FIELDS], KIND);
+      Warp.require(mapped[j] >= least && mapped[j] < dimension, KIND);
+      curves.add(Curve.restore(numbers, j * FIELDS + 1, KIND));
+    }
+    return new MarginalLayer(mapped, curves);
+  }
+
+  @Override
+  public void forward(double[][] axes, int count, double[] logJacobian) {
+    for (int j = 0; j < mapped.length; j++) {
+      Curve curve = curves.get(j);
+      double[] values = axes[mapped[j]];
+      for (int i = 0; i < count; i++) {
+        int cell = curve.cellOfValue(values[i]);
+        double slope = curve.slopeAtValue(cell, values[i]);
+        values[i] = curve.solve(cell, values[i], slope);
+        logJacobian[i] -= Elementary.log(slope);
+      }
+    }
+  }
+
+  @Override
+  public void inverse(double[][] axes, int count, double[][] scratch) {
+    for (int j = 0; j < mapped.length; j++) {
+      Curve curve = curves.get(j);
+      double[] values = axes[mapped[j]];
+      for (int i = 0; i < count; i++) {
+        values[i] = curve.value(Curve.cell(values[i]), values[i]);
+      }
+    }
+  }
+
+  @Override
+  public String kind() {
+    return KIND;
+  }
+
+  @Override
+  public double[] parameters() {
+    double[] numbers = new double[mapped.length * FIELDS];
+    for (int j = 0; j < mapped.length; j++) {
+      numbers[j * FIELDS] = mapped[j];
+      System.arraycopy(curves.get(j).knotSlopes(), 0, numbers, j * FIELDS + 1, Curve.KNOTS);
+    }
+    return numbers;
+  }
+}
