@@ -1,0 +1,203 @@
+package dev.psdflux.fit;
+
+import dev.psdflux.numeric.BatchMath;
+import dev.psdflux.numeric.Dense;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiPredicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One ascent of the landscape. It searches along each direction of a frame, then turns the frame to
+ * the curvature measured across it. Every step is sized by the landscape itself, so shifts and
+ * units do not matter.
+ */
+final class Climb {
+  private static final int MAX_SWEEPS = 60;
+  private static final double NECK_DEPTH = 25;
+  private static final double THINNEST_RIDGE = 1e-12;
+
+  private final Landscape landscape;
+  private final int dimension;
+  private double[] point;
+  private double height;
+  private double[][] frame;
+  private double coupling = 1;
+  private double @Nullable [] escape;
+  private boolean stuck;
+
+  Climb(Landscape landscape, double[] start, double height) {
+    this.landscape = landscape;
+    this.dimension = start.length;
+    this.point = start;
+    this.height = height;
+    frame = new double[dimension][dimension];
+    for (int axis = 0; axis < dimension; axis++) {
+      frame[axis][axis] = 0.1 * Math.abs(start[axis]) + 1e-12;
+    }
+  }
+
+  /** Returns the most evaluations that one sweep can take. */
+  static int sweepCost(int dimension) {
+    return (dimension + 2) * (LineSearch.MAX_PROBES + dimension);
+  }
+
+  /**
+   * Returns the heaviest point passed, which in a funnel is not the highest. It is null if the
+   * climb reached known ground, or could not start.
+   *
+   * @param lastEvaluation the count of evaluations after which no sweep starts
+   */
+  @Nullable Peak run(long lastEvaluation, BiPredicate<double[], Double> known) {
+    Peak heaviest = null;
+    int calmSweeps = 0;
+    for (int sweep = 0; sweep < MAX_SWEEPS && landscape.evaluations() <= lastEvaluation; sweep++) {
+      double before = height;
+      searchFrame();
+      if (escape != null || stuck) {
+        return heaviest;
+      }
+      if (known.test(point, height)) {
+        return null;
+      }
+      calmSweeps = height - before < 0.05 * LineSearch.unit(height) ? calmSweeps + 1 : 0;
+      Peak here = Peak.of(point, height, frame, calmSweeps > 0);
+      double excess = turnFrame();
+      if (here.shape().thinness() < THINNEST_RIDGE && calmSweeps > 0) {
+        escape = longest(here);
+        return heaviest;
+      }
+      boolean resting = calmSweeps > (coupling < 0.5 ? 0 : 3);
+      if (heaviest == null || here.logMass() - excess > heaviest.logMass() - (resting ? 2 : 0)) {
+        heaviest = excess > 1 ? Peak.of(point, height, frame, false) : here;
+      }
+      if (resting || here.logMass() < heaviest.logMass() - NECK_DEPTH) {
+        break;
+      }
+    }
+    return heaviest;
+  }
+
+  /** Returns a direction in which the landscape never fell, if the climb met one. */
+  double @Nullable [] escape() {
+    return escape;
+  }
+
+  double[] point() {
+    return point;
+  }
+
+  double height() {
+    return height;
+  }
+
+  private void searchFrame() {
+    double[] start = point;
+    double before = height;
+    for (int k = 0; k < dimension; k++) {
+      LineSearch.Result found = LineSearch.run(landscape, point, height, frame[k]);
+      if (found.escape() != 0) {
+        confirmEscape(k, found);
+        return;
+      }
+      point = found.point();
+      height = found.height();
+      frame[k] = Points.scaled(found.width(), frame[k]);
+    }
+    if (dimension > 1 && height - before > LineSearch.unit(height)) {
+      LineSearch.Result found =
+          LineSearch.run(landscape, point, height, Points.step(point, -1, start));
+      if (found.escape() == 0) {
+        point = found.point();
+        height = found.height();
+      }
+    }
+  }
+
+  // The axis of a funnel rises for ever but holds no mass, so a parallel line must escape as well.
+  private void confirmEscape(int k, LineSearch.Result found) {
+    double[] beside = point;
+    for (int j = 0; j < dimension; j++) {
+      beside = j == k ? beside : Points.step(beside, 0.37, frame[j]);
+    }
+    double besideHeight = landscape.height(beside);
+    stuck = true;
+    if (besideHeight == Double.NEGATIVE_INFINITY
+        || LineSearch.run(landscape, beside, besideHeight, frame[k]).escape() != 0) {
+      escape = Points.scaled(found.escape(), frame[k]);
+      height = found.height();
+    }
+  }
+
+  /** Turns the frame, and returns the log of the factor by which its volume was too large. */
+  private double turnFrame() {
+    double[][] curvature = curvature();
+    double[] tightness = new double[dimension];
+    double excess = 0;
+    for (int k = 0; k < dimension; k++) {
+      boolean usable = curvature[k][k] > 0.1 && Double.isFinite(curvature[k][k]);
+      tightness[k] = usable ? Math.sqrt(curvature[k][k]) : 1;
+      excess += tightness[k] > 2 ? StrictMath.log(tightness[k]) : 0;
+    }
+    coupling = 0;
+    for (int j = 0; j < dimension; j++) {
+      for (int k = 0; k < dimension; k++) {
+        double value = curvature[j][k] / tightness[j] / tightness[k];
+        value = Double.isFinite(value) ? Math.max(-1, Math.min(1, value)) : 0;
+        curvature[j][k] = j == k ? 1 : value;
+        coupling = Math.max(coupling, j == k ? 0 : Math.abs(value));
+      }
+      frame[j] = Points.scaled(1 / tightness[j], frame[j]);
+    }
+    Dense.Spectrum spectrum = coupling < 0.02 ? null : Dense.spectrum(curvature);
+    if (spectrum != null) {
+      double[][] turned = new double[dimension][dimension];
+      for (int j = 0; j < dimension; j++) {
+        double length = 1 / Math.sqrt(Math.max(Math.abs(spectrum.values()[j]), 1e-8));
+        for (int k = 0; k < dimension; k++) {
+          BatchMath.addScaled(turned[j], length * spectrum.vectors()[j][k], frame[k], dimension);
+        }
+      }
+      frame = turned;
+    }
+    return excess;
+  }
+
+  /** Returns minus the second differences, in the frame's coordinates. */
+  private double[][] curvature() {
+    // Half-width steps follow a bending valley better than whole ones.
+    double step = 0.5;
+    List<double[]> points = new ArrayList<>();
+    for (int j = 0; j < dimension; j++) {
+      for (int k = 0; k <= j; k++) {
+        double[] direction = j == k ? frame[j] : Points.step(frame[j], 1, frame[k]);
+        points.add(Points.step(point, step, direction));
+        points.add(Points.step(point, -step, direction));
+      }
+    }
+    double[] heights = landscape.heights(points.toArray(double[][]::new));
+    double[][] curvature = new double[dimension][dimension];
+    int at = 0;
+    for (int j = 0; j < dimension; j++) {
+      for (int k = 0; k <= j; k++, at += 2) {
+        double bend = (height - heights[at]) + (height - heights[at + 1]);
+        curvature[j][k] = bend / (step * step * LineSearch.unit(height));
+      }
+      for (int k = 0; k < j; k++) {
+        curvature[j][k] = (curvature[j][k] - curvature[j][j] - curvature[k][k]) / 2;
+        curvature[k][j] = curvature[j][k];
+      }
+    }
+    return curvature;
+  }
+
+  private double[] longest(Peak peak) {
+    double[] lengths = new double[dimension];
+    for (int j = 0; j < dimension; j++) {
+      for (int axis = 0; axis < dimension; axis++) {
+        lengths[j] += Math.abs(peak.frame()[j][axis]) / peak.shape().extents()[axis] > 0.5 ? 1 : 0;
+      }
+    }
+    return peak.frame()[Points.largest(lengths, 1)[0]];
+  }
+}

@@ -1,0 +1,195 @@
+package dev.psdflux.fit;
+
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.numeric.Dense;
+import dev.psdflux.numeric.Elementary;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/**
+ * Refuses densities whose integral is infinite. Each test follows a ray over many decades, and asks
+ * whether every decade holds as much mass as the one before.
+ */
+final class Divergence {
+  private static final int RUNGS = 5;
+  private static final double DECADE = 2.302585092994046;
+  // Mass that falls more slowly than this per decade cannot be held in doubles anyway.
+  private static final double SLOWEST_DECAY = 0.01;
+  private static final int SLANTED_RAYS = 6;
+
+  private final FitRun run;
+  private final Landscape landscape;
+  private final UniformRandomProvider random;
+
+  Divergence(FitRun run, Landscape landscape) {
+    this.run = run;
+    this.landscape = landscape;
+    random = run.newRandom();
+  }
+
+  /** Refuses if a climb ran off to infinity at a height that matters. */
+  void refuseEscape(Climb climb, double peakHeight) {
+    double[] direction = climb.escape();
+    if (direction == null || climb.height() < peakHeight - Undefined.DEAD) {
+      return;
+    }
+    List<String> moving = new ArrayList<>();
+    double[] sizes = Arrays.stream(direction).map(Math::abs).toArray();
+    for (int axis = 0; axis < sizes.length; axis++) {
+      if (sizes[axis] > 1e-6 * Points.max(sizes)) {
+        moving.add(toward(axis, direction[axis] > 0 ? 1 : -1));
+      }
+    }
+    throw refusal("does not decay as " + String.join(" and ", moving));
+  }
+
+  /** Follows rays from beside the peak to each wall, and to infinity. */
+  void refuseSlowTails(Peak peak) {
+    if (run.oracle.remaining() < 20L * RUNGS * (2 * run.dimension + SLANTED_RAYS)) {
+      return;
+    }
+    for (int axis = 0; axis < run.dimension; axis++) {
+      for (int side = -1; side <= 1; side += 2) {
+        if (divergesAlong(peak, axis, side)) {
+          throw refusal("does not decay fast enough as " + toward(axis, side));
+        }
+      }
+    }
+    int[] free =
+        Arrays.stream(Whitening.naturalOrder(run.dimension))
+            .filter(axis -> isInfinite(axis, -1) || isInfinite(axis, 1))
+            .toArray();
+    for (int ray = 0; free.length > 1 && ray < SLANTED_RAYS; ray++) {
+      if (divergesAslant(peak, free)) {
+        List<String> names = Arrays.stream(free).mapToObj(run.density.names()::get).toList();
+        throw refusal(
+            "does not decay fast enough as " + String.join(", ", names) + " grow together");
+      }
+    }
+  }
+
+  /** Zooms in on the peak, and refuses if it is a pole that holds infinite mass. */
+  void refusePole(Peak peak) {
+    double[] pole = new PoleFinder(run, landscape, peak).locate();
+    if (pole == null || run.oracle.remaining() < 4L * RUNGS * (run.dimension + 1)) {
+      return;
+    }
+    double[] extents = peak.shape().extents();
+    String where = run.density.describe(landscape.toUser(pole));
+    if (divergesInward(pole, Points.step(beside(peak), -1, peak.point()), run.dimension)) {
+      throw refusal("has a pole of infinite mass near " + where);
+    }
+    for (int axis = 0; axis < run.dimension; axis++) {
+      double[] onSheet = pole.clone();
+      Arrays.setAll(onSheet, k -> pole[k] + 0.3 * extents[k]);
+      onSheet[axis] = pole[axis];
+      double[] across = new double[run.dimension];
+      across[axis] = extents[axis];
+      if (divergesInward(onSheet, across, 1)) {
+        throw refusal(
+            "has a pole of infinite mass in " + run.density.names().get(axis) + ", near " + where);
+      }
+    }
+  }
+
+  private boolean divergesInward(double[] pole, double[] direction, int codimension) {
+    double[][] rungs = new double[RUNGS][];
+    double[] logVolumes = new double[RUNGS];
+    for (int rung = 0; rung < RUNGS; rung++) {
+      double logDistance = -DECADE * (1 + 0.5 * rung);
+      rungs[rung] = Points.step(pole, Elementary.exp(logDistance), direction);
+      logVolumes[rung] = codimension * logDistance;
+    }
+    return holdsItsMass(Points.step(landscape.heights(rungs), 1, logVolumes), 0.5);
+  }
+
+  private boolean divergesAlong(Peak peak, int axis, int side) {
+    double[] start = beside(peak);
+    double[][] rungs = new double[RUNGS][];
+    double[] logVolumes = new double[RUNGS];
+    boolean mapped = !isInfinite(axis, -1) || !isInfinite(axis, 1);
+    double decades = 6;
+    if (!isInfinite(axis, side)) {
+      double wall = side < 0 ? landscape.walls().low(axis) : landscape.walls().high(axis);
+      double[] nearWall = landscape.toUser(peak.point());
+      nearWall[axis] = wall - side * Math.max(1e5 * Math.ulp(wall), 1e-200);
+      double last = landscape.fromUser(nearWall)[axis];
+      decades = 1;
+      start[axis] = last - side * RUNGS * decades * DECADE;
+    }
+    for (int rung = 0; rung < RUNGS; rung++) {
+      double logDistance = (rung + 1) * decades * DECADE;
+      rungs[rung] = start.clone();
+      rungs[rung][axis] +=
+          side
+              * (mapped ? logDistance : peak.shape().extents()[axis] * Elementary.exp(logDistance));
+      logVolumes[rung] = mapped ? 0 : logDistance;
+    }
+    double[] masses = Points.step(landscape.rawHeights(Dense.transpose(rungs)), 1, logVolumes);
+    // Mass that sits right against a wall rises toward it too, without any pole.
+    boolean pastThePeak = side * (start[axis] - peak.point()[axis]) > -RUNGS * DECADE * 2;
+    return pastThePeak && holdsItsMass(masses, decades);
+  }
+
+  private boolean divergesAslant(Peak peak, int[] free) {
+    double[] start = landscape.toUser(beside(peak));
+    double[][] rungs = new double[RUNGS][];
+    double[] slant = new double[run.dimension];
+    for (int axis : free) {
+      int side = isInfinite(axis, 1) && (!isInfinite(axis, -1) || random.nextBoolean()) ? 1 : -1;
+      slant[axis] = side * random.nextDouble(0.2, 1) * (1 + Math.abs(start[axis]));
+    }
+    double[] logVolumes = new double[RUNGS];
+    for (int rung = 0; rung < RUNGS; rung++) {
+      double logDistance = (rung + 2) * 5 * DECADE;
+      rungs[rung] = Points.step(start, Elementary.exp(logDistance), slant);
+      logVolumes[rung] = free.length * logDistance;
+    }
+    return holdsItsMass(
+        Points.step(run.oracle.evaluate(Dense.transpose(rungs)).logs(), 1, logVolumes), 5);
+  }
+
+  private static boolean holdsItsMass(double[] logMasses, double decadesApart) {
+    for (int rung = 1; rung < logMasses.length; rung++) {
+      boolean alive = logMasses[rung - 1] > Double.NEGATIVE_INFINITY;
+      boolean overflows = logMasses[rung] == Double.POSITIVE_INFINITY;
+      // A height so low that rounding swallows the volume is not a plateau.
+      boolean level =
+          logMasses[rung - 1] > -1e12
+              && logMasses[rung] >= logMasses[rung - 1] - SLOWEST_DECAY * decadesApart;
+      if (!alive || !(overflows || level)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private double[] beside(Peak peak) {
+    double[] point = peak.point();
+    for (double[] direction : peak.frame()) {
+      point = Points.step(point, random.nextDouble(0.2, 0.5), direction);
+    }
+    return point;
+  }
+
+  private boolean isInfinite(int axis, int side) {
+    return Double.isInfinite(side < 0 ? landscape.walls().low(axis) : landscape.walls().high(axis));
+  }
+
+  private String toward(int axis, int side) {
+    double wall = side < 0 ? landscape.walls().low(axis) : landscape.walls().high(axis);
+    String end = Double.isFinite(wall) ? String.valueOf(wall) : side < 0 ? "-inf" : "inf";
+    return run.density.names().get(axis) + " goes to " + end;
+  }
+
+  private static PsdFluxException refusal(String what) {
+    return new PsdFluxException(
+        ErrorCode.NOT_INTEGRABLE,
+        "the density "
+            + what
+            + ", so its integral is infinite; check its signs, add a prior, or narrow the bounds");
+  }
+}

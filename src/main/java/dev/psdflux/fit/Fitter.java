@@ -1,0 +1,69 @@
+package dev.psdflux.fit;
+
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.FitOptions;
+import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.sample.Fitted;
+import dev.psdflux.target.Density;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicBoolean;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.MonoSink;
+
+/** Fits models, each on a thread of its own. */
+public final class Fitter {
+  private Fitter() {}
+
+  /**
+   * Returns a fit that runs anew for each subscriber. Cancelling interrupts it, and it then ends
+   * quietly.
+   */
+  public static Mono<Fitted> fit(Density density, FitOptions options) {
+    return Mono.create(
+        sink -> {
+          AtomicBoolean cancelled = new AtomicBoolean();
+          Future<?> task = Workers.THREADS.submit(() -> deliver(density, options, sink, cancelled));
+          sink.onCancel(
+              () -> {
+                // Once the result is on its way the thread belongs to the subscriber.
+                if (!cancelled.getAndSet(true)) {
+                  task.cancel(true);
+                }
+              });
+        });
+  }
+
+  private static void deliver(
+      Density density, FitOptions options, MonoSink<Fitted> sink, AtomicBoolean ended) {
+    Fitted fitted;
+    try {
+      fitted = run(new FitRun(density, options));
+    } catch (RuntimeException | Error failure) {
+      if (!ended.getAndSet(true)) {
+        sink.error(failure instanceof RuntimeException ? failure : fatal(failure));
+      }
+      return;
+    }
+    if (!ended.getAndSet(true)) {
+      sink.success(fitted);
+    }
+  }
+
+  // Reactor throws JVM errors and does not signal them, which would leave the subscriber waiting.
+  private static PsdFluxException fatal(Throwable error) {
+    return error instanceof OutOfMemoryError
+        ? new PsdFluxException(
+            ErrorCode.TOO_LARGE, "the fit ran out of memory; give Java a larger heap (-Xmx)", error)
+        : new PsdFluxException(ErrorCode.INTERNAL, "the fit failed: " + error, error);
+  }
+
+  private static Fitted run(FitRun run) {
+    if (run.options.method() != FitOptions.Method.AUTO) {
+      throw new PsdFluxException(ErrorCode.BAD_PROBLEM, "only the method auto is available");
+    }
+    run.report("search", 0);
+    Fitted fitted = new AutoFit(run).fit();
+    run.report("done", 1);
+    return fitted;
+  }
+}

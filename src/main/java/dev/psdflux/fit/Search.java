@@ -1,0 +1,156 @@
+package dev.psdflux.fit;
+
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.PsdFluxException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the hills of a density by climbing from many starts, or refuses the density. */
+final class Search {
+  private static final int PATIENCE = 48;
+  private static final int PATIENCE_PER_HILL = 10;
+
+  private final FitRun run;
+  private final Landscape landscape;
+  private final Hills hills;
+  private final Divergence divergence;
+  private @Nullable Climb highestEscape;
+
+  Search(FitRun run, Landscape landscape) {
+    this.run = run;
+    this.landscape = landscape;
+    hills = new Hills(landscape);
+    divergence = new Divergence(run, landscape);
+  }
+
+  /** Runs the search. Afterwards there is at least one hill. */
+  void explore() {
+    List<double[]> hints = usableHints();
+    Scan scan = new Scan(run, landscape);
+    for (double[] hint : hints) {
+      climbFrom(hint, run.afford(Long.MAX_VALUE, 0.4));
+    }
+    climbFromAll(scan.starts());
+    List<List<Peak>> found = hills.heaviestFirst();
+    Undefined undefined = new Undefined(run, landscape);
+    if (found.isEmpty()) {
+      refuseEscape(Double.NEGATIVE_INFINITY);
+      run.oracle.refuseNegative();
+      undefined.refuseAny(scan.undefined());
+      throw scan.starts().isEmpty() && hints.isEmpty() ? noMass(scan.tried()) : noPeak();
+    }
+    Peak heaviest = found.get(0).get(0);
+    refuseEscape(heaviest.height());
+    run.oracle.refuseNegative();
+    divergence.refuseSlowTails(heaviest);
+    undefined.refuseBesideMass(
+        scan.undefined(),
+        found.stream().map(hill -> hill.get(0).point()).toList(),
+        heaviest.shape(),
+        heaviest.height());
+    divergence.refusePole(heaviest);
+    if (run.oracle.remaining() > 0
+        && Math.abs(landscape.height(heaviest.point()) - heaviest.height())
+            > 1e-6 * (1 + Math.abs(heaviest.height()))) {
+      run.warn(
+          "the density gave two different values at one point; its noise limits the fit, so make it deterministic if you can");
+    }
+  }
+
+  List<List<Peak>> hills() {
+    return hills.heaviestFirst();
+  }
+
+  /** Climbs from points that a model explains badly, and returns whether a new hill turned up. */
+  boolean followUp(List<double[]> userPoints) {
+    boolean news = false;
+    for (double[] point : userPoints) {
+      news |= climbFrom(landscape.fromUser(point), run.afford(Long.MAX_VALUE, 0.04));
+    }
+    return news;
+  }
+
+  private void climbFromAll(List<double[]> starts) {
+    long began = run.oracle.used();
+    int usual = run.afford(12_000L * run.dimension, 0.15);
+    int most = run.afford(Long.MAX_VALUE, 0.3);
+    int fruitless = 0;
+    for (double[] start : starts) {
+      int count = hills.heaviestFirst().size();
+      long spent = run.oracle.used() - began;
+      boolean bored = fruitless > PATIENCE + PATIENCE_PER_HILL * count;
+      if (bored || spent > (count == 0 || (count > 1 && fruitless < 4 * count) ? most : usual)) {
+        return;
+      }
+      fruitless =
+          climbFrom(start, run.afford(Long.MAX_VALUE, count == 0 ? 0.5 : 0.15)) ? 0 : fruitless + 1;
+      run.report("search", 0.05 + 0.1 * Math.min(1, spent / (usual + 1.0)));
+    }
+  }
+
+  private boolean climbFrom(double[] start, long allowance) {
+    long reserve = (long) Climb.sweepCost(run.dimension) + Hills.ADDING_COST + 1L;
+    long spare = Math.min(allowance, run.oracle.remaining() - reserve);
+    double height = spare > 0 ? landscape.height(start) : Double.NEGATIVE_INFINITY;
+    if (height == Double.NEGATIVE_INFINITY) {
+      return false;
+    }
+    Climb climb = new Climb(landscape, start, height);
+    Peak peak = climb.run(run.oracle.used() + spare - 1, hills::isKnown);
+    if (climb.escape() != null
+        && (highestEscape == null || climb.height() > highestEscape.height())) {
+      highestEscape = climb;
+    }
+    return peak != null && climb.escape() == null && hills.add(peak);
+  }
+
+  private void refuseEscape(double peakHeight) {
+    if (highestEscape != null) {
+      divergence.refuseEscape(highestEscape, peakHeight);
+    }
+  }
+
+  private List<double[]> usableHints() {
+    List<double[]> usable = new ArrayList<>();
+    for (double[] hint : run.options.hints()) {
+      if (!run.density.box().contains(hint)) {
+        throw new PsdFluxException(
+            ErrorCode.BAD_PROBLEM,
+            "the hint " + Arrays.toString(hint) + " is not a point of " + run.density.box());
+      }
+      double[] inside = hint.clone();
+      for (int axis = 0; axis < hint.length; axis++) {
+        double low = Math.nextUp(run.density.box().low(axis));
+        inside[axis] =
+            Math.max(low, Math.min(hint[axis], Math.nextDown(run.density.box().high(axis))));
+      }
+      double[] start = landscape.fromUser(inside);
+      if (landscape.height(start) > Double.NEGATIVE_INFINITY) {
+        usable.add(start);
+      } else {
+        run.warn("the hint " + run.density.describe(hint) + " has no density, and was ignored");
+      }
+    }
+    return usable;
+  }
+
+  private PsdFluxException noMass(int tried) {
+    return new PsdFluxException(
+        ErrorCode.NO_MASS,
+        "the density is zero"
+            + (run.density.constrained() ? ", or the constraint false," : "")
+            + " at all "
+            + tried
+            + " points tried; check the formula and the bounds, use logDensity if it underflows, or give a point in the mass under fit.hints");
+  }
+
+  private PsdFluxException noPeak() {
+    return new PsdFluxException(
+        ErrorCode.FIT_FAILED,
+        "the search found no peak in "
+            + run.oracle.used()
+            + " evaluations; raise maxEvaluations, narrow the bounds, or give hints");
+  }
+}

@@ -1,0 +1,86 @@
+package dev.psdflux.fit;
+
+import dev.psdflux.api.Box;
+import dev.psdflux.numeric.Elementary;
+import dev.psdflux.sample.Mixture;
+import dev.psdflux.sample.MixtureSampler;
+import dev.psdflux.sample.WarpedBells;
+import java.util.Arrays;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/** A normalised distribution that a fit can draw from and evaluate, on any thread. */
+record Source(Drawing drawing, Weighing weighing) {
+  private static final int RANGE = 4 * Workers.CHUNK;
+
+  /** Writes i.i.d. draws into a block. */
+  interface Drawing {
+    void draw(UniformRandomProvider random, double[][] axes, int count);
+  }
+
+  /** Writes the log density at each point of a block. */
+  interface Weighing {
+    void logDensity(double[][] axes, int count, double[] out);
+  }
+
+  static Source of(WarpedBells bells) {
+    return new Source(bells::draw, bells::logDensity);
+  }
+
+  static Source of(Mixture mixture) {
+    MixtureSampler sampler = new MixtureSampler(mixture);
+    return new Source(
+        (random, axes, count) -> sampler.newCursor().draw(random, axes, count),
+        (axes, count, out) -> sampler.newCursor().logDensity(axes, count, out));
+  }
+
+  static Source uniform(Box box) {
+    return new Source(
+        (random, axes, count) -> {
+          for (int axis = 0; axis < axes.length; axis++) {
+            for (int i = 0; i < count; i++) {
+              axes[axis][i] =
+                  box.low(axis) + (box.high(axis) - box.low(axis)) * random.nextDouble();
+            }
+          }
+        },
+        (axes, count, out) -> {
+          Arrays.fill(out, 0, count, 0);
+          for (int axis = 0; axis < axes.length; axis++) {
+            double logWidth = Elementary.log(box.high(axis) - box.low(axis));
+            for (int i = 0; i < count; i++) {
+              boolean inside = axes[axis][i] >= box.low(axis) && axes[axis][i] <= box.high(axis);
+              out[i] -= inside ? logWidth : Double.POSITIVE_INFINITY;
+            }
+          }
+        });
+  }
+
+  /** Fills {@code count} points of a block, starting at {@code offset}. */
+  void draw(FitRun run, double[][] axes, int offset, int count) {
+    UniformRandomProvider[] randoms = new UniformRandomProvider[(count + RANGE - 1) / RANGE];
+    Arrays.setAll(randoms, range -> run.newRandom());
+    run.workers.forRanges(
+        count,
+        RANGE,
+        (from, size) -> {
+          double[][] part = new double[axes.length][size];
+          drawing.draw(randoms[from / RANGE], part, size);
+          for (int axis = 0; axis < axes.length; axis++) {
+            System.arraycopy(part[axis], 0, axes[axis], offset + from, size);
+          }
+        });
+  }
+
+  double[] logDensity(FitRun run, double[][] axes) {
+    double[] logs = new double[axes[0].length];
+    run.workers.forRanges(
+        logs.length,
+        RANGE,
+        (from, size) -> {
+          double[] part = new double[size];
+          weighing.logDensity(Points.slice(axes, from, size), size, part);
+          System.arraycopy(part, 0, logs, from, size);
+        });
+    return logs;
+  }
+}

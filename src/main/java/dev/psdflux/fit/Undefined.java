@@ -1,0 +1,124 @@
+package dev.psdflux.fit;
+
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.PsdFluxException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Judges points where the density is NaN or infinite. Far out, where it has died away, that is
+ * overflow and counts as zero. Beside real mass it is a fault in the density.
+ */
+final class Undefined {
+  /** How far, in logs, the density must have fallen to count as dead. */
+  static final double DEAD = 18;
+
+  private static final int HALVINGS = 10;
+  private static final int CHECKED = 2;
+  private static final int COMPARED = 1000;
+  private static final int ANCHORS = 64;
+
+  private final FitRun run;
+  private final Landscape landscape;
+
+  Undefined(FitRun run, Landscape landscape) {
+    this.run = run;
+    this.landscape = landscape;
+  }
+
+  void refuseAny(List<double[]> points) {
+    if (!points.isEmpty()) {
+      throw fault(points.get(0));
+    }
+  }
+
+  /** Refuses a cloud's undefined values if they are beside its mass, and else sets them to zero. */
+  void clear(Cloud cloud) {
+    double[] logs = cloud.logTarget();
+    int[] undefined =
+        IntStream.range(0, logs.length)
+            .filter(i -> !(logs[i] < Double.POSITIVE_INFINITY))
+            .toArray();
+    Arrays.stream(undefined).forEach(i -> logs[i] = Double.NEGATIVE_INFINITY);
+    if (undefined.length == 0) {
+      return;
+    }
+    double[][] axes = landscape.fromUser(cloud.axes());
+    List<double[]> points =
+        Arrays.stream(undefined).limit(COMPARED).mapToObj(i -> Points.point(axes, i)).toList();
+    double[] shares = Points.shares(cloud.logWeights(), 1);
+    int[] inMass = Points.resample(shares, ANCHORS, run.newRandom());
+    if (inMass.length == 0) {
+      throw fault(points.get(0));
+    }
+    double[] heights = landscape.heights(Points.select(axes, inMass), Points.select(logs, inMass));
+    Arrays.sort(heights);
+    refuseBesideMass(
+        points,
+        Arrays.stream(inMass).mapToObj(i -> Points.point(axes, i)).toList(),
+        Whitening.of(axes, shares, Whitening.naturalOrder(axes.length)),
+        heights[heights.length / 2]);
+  }
+
+  /**
+   * Walks from the mass toward the nearest undefined points, and fails if the density is still
+   * alive just before it turns undefined. All points are in the landscape's coordinates.
+   */
+  void refuseBesideMass(
+      List<double[]> points, List<double[]> inMass, Whitening shape, double typicalHeight) {
+    double[] closeness = new double[points.size()];
+    double[][] anchors = new double[points.size()][];
+    for (int i = 0; i < closeness.length; i++) {
+      closeness[i] = Double.NEGATIVE_INFINITY;
+      anchors[i] = inMass.get(0);
+      for (double[] anchor : inMass) {
+        double[] offset = Points.step(points.get(i), -1, anchor);
+        double gap = shape.squaredDistance(Points.step(shape.mean(), 1, offset));
+        if (-gap > closeness[i]) {
+          closeness[i] = -gap;
+          anchors[i] = anchor;
+        }
+      }
+    }
+    for (int i : Points.largest(closeness, CHECKED)) {
+      if (run.oracle.remaining() > 8 * HALVINGS) {
+        walk(anchors[i], points.get(i), typicalHeight - DEAD);
+      }
+    }
+  }
+
+  private void walk(double[] from, double[] to, double alive) {
+    double[] across = Points.step(to, -1, from);
+    double defined = 0;
+    double undefined = 1;
+    for (int step = 0;
+        step < 6 * HALVINGS && undefined - defined > undefined / (1 << HALVINGS);
+        step++) {
+      double middle = defined == 0 ? undefined / 4 : (defined + undefined) / 2;
+      if (landscape.rawHeights(Points.single(Points.step(from, middle, across)))[0]
+          < Double.POSITIVE_INFINITY) {
+        defined = middle;
+      } else {
+        undefined = middle;
+      }
+    }
+    if (landscape.height(Points.step(from, 0.9 * defined, across)) > alive) {
+      throw fault(Points.step(from, undefined, across));
+    }
+  }
+
+  private PsdFluxException fault(double[] point) {
+    boolean infinite =
+        run.oracle.remaining() > 0 && landscape.rawHeights(Points.single(point))[0] > 0;
+    return new PsdFluxException(
+        ErrorCode.BAD_DENSITY,
+        "the density is "
+            + (infinite ? "infinite" : "NaN")
+            + " at "
+            + run.density.describe(landscape.toUser(point))
+            + (infinite
+                ? "; if it overflows, give it as logDensity"
+                : "; narrow the bounds or add a `where` constraint, so that it is defined wherever samples may lie"));
+  }
+}

@@ -1,0 +1,173 @@
+package dev.psdflux.fit;
+
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.numeric.Elementary;
+import dev.psdflux.sample.Fitted;
+import dev.psdflux.sample.Mixture;
+import dev.psdflux.sample.RejectionBound;
+import dev.psdflux.sample.Report;
+import dev.psdflux.sample.WarpedBells;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+/** Judges a finished model on fresh points, and writes its report. */
+final class Validation {
+  private static final int LEAST_EFFECTIVE_SIZE = 100;
+  private static final int REFUSAL_BLOCK = 1 << 16;
+  private static final int MOST_REFUSAL_BLOCKS = 64;
+  private static final double REFUSAL_ERROR = 3e-4;
+
+  private final FitRun run;
+  private final Mixture mixture;
+  private final Source model;
+  private final Source tails;
+  private final Cloud cloud;
+  private final double[] logModel;
+  private final Score score;
+
+  /**
+   * Draws the points: from the model, from its heavy tails, and from a proposal that does not lean
+   * on the model.
+   */
+  Validation(FitRun run, Mixture mixture, Proposal wide, int size) {
+    this.run = run;
+    this.mixture = mixture;
+    model = Source.of(mixture);
+    tails = Source.of(WarpedBells.tailsOf(mixture));
+    cloud = wide.mixedWith(tails, 0.2).mixedWith(model, 0.4).draw(run, Math.max(size, 1));
+    logModel = model.logDensity(run, cloud.axes());
+    score = Score.of(cloud, logModel);
+    FitRun.trace(
+        "validate n={} H={} ({}) ess={}",
+        size,
+        score.distance(),
+        score.upperDistance(),
+        score.effectiveSize());
+  }
+
+  Cloud cloud() {
+    return cloud;
+  }
+
+  /** Returns the distance that the report gives. */
+  double distance() {
+    return score.upperDistance();
+  }
+
+  boolean converged() {
+    return distance() <= run.options.tolerance() && score.effectiveSize() >= LEAST_EFFECTIVE_SIZE;
+  }
+
+  /** Returns the points where the target most exceeds the model. */
+  List<double[]> worstPoints(int count) {
+    return Arrays.stream(Points.largest(score.gaps(), count))
+        .mapToObj(i -> Points.point(cloud.axes(), i))
+        .toList();
+  }
+
+  /** Returns the model with its report, or fails if it is of no use. */
+  Fitted finish(Map<String, Double> details) {
+    Share kept = keptShare();
+    if (!(score.squaredDistance() < 1.9 && kept.value() > 1e-4)) {
+      throw new PsdFluxException(
+          ErrorCode.FIT_FAILED,
+          "no model came close to the density in "
+              + run.oracle.used()
+              + " evaluations; raise maxEvaluations, narrow the bounds, give hints, or reparameterise it");
+    }
+    double logIntegral = score.logRatio() + Elementary.log(kept.value());
+    // Weights that the cloud missed raise the integral, by about the distance that it did not rule
+    // out.
+    double unseen = score.upperDistance() * score.upperDistance() - score.squaredDistance();
+    double rounding = 1e-9 + 16 * Math.ulp(logIntegral);
+    double error =
+        StrictMath.hypot(score.logRatioError() + unseen / 3, kept.relativeError()) + rounding;
+    RejectionBound bound =
+        BoundChoice.choose(cloud, logModel, tails.logDensity(run, cloud.axes()), logIntegral);
+    Map<String, Double> figures = new LinkedHashMap<>();
+    figures.put("tolerance", run.options.tolerance());
+    figures.put("components", (double) mixture.components().size());
+    figures.put("acceptanceRate", bound.acceptanceRate());
+    figures.put("massAboveBound", bound.massAbove());
+    figures.putAll(details);
+    if (!converged()) {
+      run.warn(advice());
+    }
+    Report report =
+        new Report(
+            converged(),
+            run.density.names(),
+            distance(),
+            logIntegral,
+            error,
+            run.oracle.used(),
+            mixture.centers(),
+            run.warnings(),
+            figures);
+    return new Fitted(
+        new Mixture(mixture.components(), mixture.box(), kept.value()), bound, report, run.density);
+  }
+
+  private record Share(double value, double relativeError) {}
+
+  /** Counts the model's draws that the box and the constraint allow. This needs no evaluations. */
+  private Share keptShare() {
+    double[][] axes = new double[run.dimension][REFUSAL_BLOCK];
+    double drawn = 0;
+    double kept = 0;
+    double error = 1;
+    for (int block = 0; block < MOST_REFUSAL_BLOCKS && error > REFUSAL_ERROR; block++) {
+      model.draw(run, axes, 0, REFUSAL_BLOCK);
+      for (boolean refused : run.oracle.excluded(axes)) {
+        kept += refused ? 0 : 1;
+      }
+      drawn += REFUSAL_BLOCK;
+      error = Math.sqrt((drawn - kept) / drawn / Math.max(kept, 1));
+      if (drawn * mixture.centers() * run.dimension > 1e9) {
+        break;
+      }
+    }
+    return new Share(kept / drawn, error);
+  }
+
+  private String advice() {
+    String why;
+    if (run.options.maxEvaluations().isPresent()
+        && run.oracle.used() > run.options.maxEvaluations().getAsLong() / 2) {
+      why = "raise maxEvaluations";
+    } else if (massWhereTargetIsZero() > score.squaredDistance() / 5) {
+      why = "declare where the density is zero, by tighter bounds or a `where` constraint";
+    } else if (!run.options.warp()) {
+      why = "allow warps";
+    } else {
+      why =
+          "try another fit seed, hints, or coordinates in which the density is smoother and rounder";
+    }
+    String evidence =
+        score.effectiveSize() < LEAST_EFFECTIVE_SIZE
+            ? String.format(
+                Locale.ROOT,
+                ", and only %.0f effective points checked it, so it may be worse",
+                score.effectiveSize())
+            : "";
+    return String.format(
+        Locale.ROOT,
+        "the fit is rough: its Hellinger distance is %.3g against a tolerance of %.3g%s. Sample with --correct reject to remove the model's error, or %s",
+        distance(),
+        run.options.tolerance(),
+        evidence,
+        why);
+  }
+
+  private double massWhereTargetIsZero() {
+    double mass = 0;
+    for (int i = 0; i < cloud.size(); i++) {
+      mass -= cloud.logTarget()[i] == Double.NEGATIVE_INFINITY ? score.gaps()[i] : 0;
+    }
+    return mass;
+  }
+}
