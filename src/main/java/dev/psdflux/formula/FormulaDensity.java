@@ -1,0 +1,57 @@
+package dev.psdflux.formula;
+
+import dev.psdflux.api.Box;
+import dev.psdflux.target.Density;
+import dev.psdflux.target.Form;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A density given by formulas.
+ *
+ * @param where the constraint, if any; a point is allowed where it is neither 0 nor NaN
+ * @param text writes the problem as self-contained JSON
+ */
+public record FormulaDensity(
+    List<String> names, Box box, Form form, Formula formula, @Nullable Formula where, Supplier<String> text)
+    implements Density {
+
+  @Override
+  public boolean constrained() {
+    return where != null;
+  }
+
+  @Override
+  public Optional<String> source() {
+    return Optional.of(text.get());
+  }
+
+  @Override
+  public Evaluator newEvaluator() {
+    Formula.Runner values = formula.newRunner();
+    Formula.Runner constraint = where == null ? null : where.newRunner();
+    return new Evaluator() {
+      private double[] truths = new double[0];
+
+      @Override
+      public void values(double[][] axes, int count, double[] out) {
+        values.evaluate(axes, count, out);
+      }
+
+      @Override
+      public void allowed(double[][] axes, int count, boolean[] out) {
+        if (constraint == null) {
+          Evaluator.super.allowed(axes, count, out);
+          return;
+        }
+        truths = truths.length < count ? new double[count] : truths;
+        constraint.evaluate(axes, count, truths);
+        for (int i = 0; i < count; i++) {
+          out[i] = Math.abs(truths[i]) > 0;
+        }
+      }
+    };
+  }
+}

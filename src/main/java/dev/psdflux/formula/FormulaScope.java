@@ -1,0 +1,76 @@
+package dev.psdflux.formula;
+
+import dev.psdflux.formula.Lexer.Kind;
+import dev.psdflux.formula.Lexer.Token;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * The names that formulas may use: variables, data columns and earlier definitions. Its methods throw
+ * {@link FormulaException}.
+ */
+public final class FormulaScope {
+  private final Graph graph;
+  private final Functions functions;
+  private final Map<String, Node> scope = new LinkedHashMap<>();
+  private final Set<String> otherNames = new LinkedHashSet<>();
+  private final int mostDepth;
+
+  /**
+   * Creates a scope.
+   *
+   * @param columns data columns of equal length
+   * @param mostDepth the deepest nesting allowed
+   * @param mostCells the limit on data cells, which also bounds the work and memory derived from them
+   */
+  public FormulaScope(List<String> variables, Map<String, double[]> columns, int mostDepth, long mostCells) {
+    graph = new Graph(new Table(List.copyOf(columns.values()), mostCells));
+    functions = new Functions(graph);
+    this.mostDepth = mostDepth;
+    for (String variable : variables) {
+      scope.put(variable, graph.leaf(Op.VARIABLE, scope.size()));
+    }
+    int index = 0;
+    for (String column : columns.keySet()) {
+      scope.put(column, graph.leaf(Op.COLUMN, index++));
+    }
+    scope.putIfAbsent("pi", graph.constant(Math.PI));
+    scope.putIfAbsent("π", graph.constant(Math.PI));
+    scope.putIfAbsent("inf", graph.constant(Double.POSITIVE_INFINITY));
+  }
+
+  /** Returns the names that a formula uses, other than functions. */
+  public static Set<String> namesIn(String formula) {
+    List<Token> tokens = Lexer.tokens(formula);
+    Set<String> names = new LinkedHashSet<>();
+    for (int at = 0; at < tokens.size() - 1; at++) {
+      if (tokens.get(at).kind() == Kind.NAME && !tokens.get(at + 1).is("(")) {
+        names.add(tokens.get(at).text());
+      }
+    }
+    return names;
+  }
+
+  /** Gives a formula a name for later ones to use. */
+  public FormulaScope define(String name, String formula) {
+    scope.put(name, parser(formula).parse(true));
+    return this;
+  }
+
+  /** Compiles a formula that has one value per point. */
+  public Formula compile(String formula) {
+    return new Formula(parser(formula).parse(false), graph.table);
+  }
+
+  /** Adds names that are not in scope, but that a misspelt name may have meant. */
+  public void suggest(List<String> names) {
+    otherNames.addAll(names);
+  }
+
+  private Parser parser(String formula) {
+    return new Parser(graph, functions, scope, otherNames, mostDepth, formula);
+  }
+}

@@ -1,0 +1,202 @@
+package dev.psdflux.formula;
+
+import java.util.Set;
+import java.util.LinkedHashSet;
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.formula.Lexer.Kind;
+import dev.psdflux.formula.Lexer.Token;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one formula into a graph, by recursive descent from the loosest operator to the tightest. */
+final class Parser {
+  private static final List<String> COMPARISONS = List.of("<", "<=", ">", ">=", "==", "!=");
+
+  private final Graph graph;
+  private final Functions functions;
+  private final Map<String, Node> scope;
+  private final Set<String> otherNames;
+  private final int mostDepth;
+  private final List<Token> tokens;
+  private int at;
+  private int depth;
+  private int openSums;
+  private @Nullable Token strayColumn;
+
+  Parser(Graph graph, Functions functions, Map<String, Node> scope, Set<String> otherNames, int mostDepth, String text) {
+ this.otherNames = otherNames;
+    this.graph = graph;
+    this.functions = functions;
+    this.scope = scope;
+    this.mostDepth = mostDepth;
+    tokens = Lexer.tokens(text);
+  }
+
+  /** Reads the whole formula. Only the value of a `let` may differ from row to row. */
+  Node parse(boolean mayVaryByRow) {
+    Node node = disjunction();
+    if (peek().kind() != Kind.END) {
+      throw unexpected(peek().is(")") || peek().is(",") ? "the end of the formula" : "an operator such as *");
+    }
+    if (!mayVaryByRow && strayColumn != null) {
+      throw new FormulaException(
+          strayColumn.offset(), strayColumn.shown() + " has one value per row of data, so it must stand inside sum(...)");
+    }
+    return node;
+  }
+
+  private Node disjunction() {
+    Node node = conjunction();
+    while (accept("or")) {
+      node = not(graph.apply(Op.AND, not(node), not(conjunction())));
+    }
+    return node;
+  }
+
+  private Node conjunction() {
+    Node node = negation();
+    while (accept("and")) {
+      node = graph.apply(Op.AND, node, negation());
+    }
+    return node;
+  }
+
+  private Node negation() {
+    return accept("not") ? not(nested(this::negation)) : comparisons();
+  }
+
+  // As in mathematics, a < b < c means a < b and b < c.
+  private Node comparisons() {
+    Node left = addition();
+    Node all = null;
+    while (peek().kind() == Kind.SYMBOL && COMPARISONS.contains(peek().text())) {
+      String symbol = tokens.get(at++).text();
+      Node right = addition();
+      Node holds =
+          switch (symbol) {
+            case "<" -> graph.apply(Op.LESS, left, right);
+            case "<=" -> graph.apply(Op.AT_MOST, left, right);
+            case ">" -> graph.apply(Op.LESS, right, left);
+            case ">=" -> graph.apply(Op.AT_MOST, right, left);
+            case "==" -> graph.apply(Op.EQUAL, left, right);
+            default -> not(graph.apply(Op.EQUAL, left, right));
+          };
+      all = all == null ? holds : graph.apply(Op.AND, all, holds);
+      left = right;
+    }
+    return all == null ? left : all;
+  }
+
+  private Node addition() {
+    Node node = product();
+    while (peek().is("+") || peek().is("-")) {
+      node = graph.apply(tokens.get(at++).is("+") ? Op.ADD : Op.SUBTRACT, node, product());
+    }
+    return node;
+  }
+
+  private Node product() {
+    Node node = signed();
+    while (peek().is("*") || peek().is("/")) {
+      node = graph.apply(tokens.get(at++).is("*") ? Op.MULTIPLY : Op.DIVIDE, node, signed());
+    }
+    return node;
+  }
+
+  private Node signed() {
+    if (accept("-")) {
+      return graph.times(-1, nested(this::signed));
+    }
+    if (accept("+")) {
+      return nested(this::signed);
+    }
+    Node base = atom();
+    return accept("^") || accept("**") ? graph.apply(Op.POWER, base, nested(this::signed)) : base;
+  }
+
+  private Node atom() {
+    if (accept("(")) {
+      Node node = nested(this::disjunction);
+      close();
+      return node;
+    }
+    Token token = peek();
+    if (token.kind() != Kind.NUMBER && token.kind() != Kind.NAME) {
+      throw unexpected("a number, a name or (");
+    }
+    at++;
+    if (token.kind() == Kind.NUMBER) {
+      return graph.constant(Double.parseDouble(token.text()));
+    }
+    if (peek().is("(") && scope.containsKey(token.text()) && !functions.has(token.text())) {
+      throw unexpected("an operator such as *");
+    }
+    return accept("(") ? call(token) : name(token);
+  }
+
+  private Node call(Token name) {
+    int opens = name.text().equals("sum") ? 1 : 0;
+    openSums += opens;
+    List<Node> arguments = new ArrayList<>();
+    while (arguments.isEmpty() ? !peek().is(")") : accept(",")) {
+      arguments.add(nested(this::disjunction));
+    }
+    openSums -= opens;
+    close();
+    return functions.call(name, arguments);
+  }
+
+  private Node name(Token token) {
+    Node node = scope.get(token.text());
+    if (node == null) {
+ Set<String> known = new LinkedHashSet<>(scope.keySet());
+ known.addAll(otherNames);
+ known.remove("π");
+      throw new FormulaException(
+          token.offset(),
+          functions.has(token.text())
+              ? token.shown() + " is a function, and needs its arguments in brackets"
+              : "the name " + token.shown() + " is not defined" + Names.suggestion(token.text(), known));
+    }
+    if (node.byRow && openSums == 0 && strayColumn == null) {
+      strayColumn = token;
+    }
+    return node;
+  }
+
+  private Node nested(Supplier<Node> part) {
+    if (++depth > mostDepth) {
+      throw new FormulaException(ErrorCode.TOO_LARGE, peek().offset(), "the formula is nested more than " + mostDepth + " deep");
+    }
+    Node node = part.get();
+    depth--;
+    return node;
+  }
+
+  private Node not(Node node) {
+    return graph.apply(Op.NOT, node);
+  }
+
+  private void close() {
+    if (!accept(")")) {
+      throw unexpected("an operator or )");
+    }
+  }
+
+  private Token peek() {
+    return tokens.get(at);
+  }
+
+  private boolean accept(String symbol) {
+    boolean found = peek().is(symbol);
+    at += found ? 1 : 0;
+    return found;
+  }
+
+  private FormulaException unexpected(String wanted) {
+    return new FormulaException(peek().offset(), "expected " + wanted + ", but found " + peek().shown());
+  }
+}

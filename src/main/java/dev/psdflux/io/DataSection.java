@@ -1,0 +1,73 @@
+package dev.psdflux.io;
+
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.formula.Names;
+import dev.psdflux.io.DataTable.Contents;
+import dev.psdflux.io.Entry.Field;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the `data` section of a problem: inline columns, or the name of a table. */
+final class DataSection {
+  private DataSection() {}
+
+  /**
+   * Returns the wanted columns.
+   *
+   * @param problemFile where the problem is, or null if it may not read files
+   */
+  static Contents read(Fields problem, Set<String> wanted, @Nullable Path problemFile, ProblemLimits limits) {
+    ProblemText text = problem.text();
+    if (problem.get("data").orElse(null) instanceof Entry.Scalar name) {
+      if (problemFile == null) {
+        throw text.fault(name, "here data must be inline, as in data: {x: [1, 2], y: [3, 5]}; only a problem file on disk can name a table");
+      }
+      return table(text, name, problemFile, wanted, limits);
+    }
+    Map<String, double[]> columns = new LinkedHashMap<>();
+    Fields inline = problem.section("data", "`data` must name a table, or hold columns as in {x: [1, 2], y: [3, 5]}");
+    for (Field field : inline.all()) {
+      String name = TableLayout.nameOf(field.key().value(), wanted);
+      if (wanted.contains(name)) {
+        double[] values = column(text, field);
+        int rows = columns.values().stream().findFirst().orElse(values).length;
+        if (values.length != rows || columns.put(name, values) != null) {
+          throw text.fault(field.key(), values.length == rows ? "two columns are called " + Names.quoted(name) : "this column has " + values.length + " rows, but an earlier one has " + rows);
+        }
+        if (rows > limits.dataRows() || (long) rows * columns.size() > limits.dataCells()) {
+          throw text.fault(ErrorCode.TOO_LARGE, field.key().offset(), "the data are past the limit of " + limits.dataRows() + " rows or " + limits.dataCells() + " cells");
+        }
+      }
+    }
+    return new Contents(columns, List.copyOf(inline.byKey().keySet()));
+  }
+
+  private static double[] column(ProblemText text, Field field) {
+    String name = Names.quoted(field.key().value());
+    if (!(field.value() instanceof Entry.Sequence list) || list.items().isEmpty()) {
+      throw text.fault(field.value(), "the column " + name + " must be a list of numbers; put a single constant under `let`");
+    }
+    if (list.firstOther() != null) {
+      throw text.fault(list.firstOther(), "row " + (list.numbers().length + 1) + " of the column " + name + " is not a finite number");
+    }
+    return list.numbers();
+  }
+
+  private static Contents table(ProblemText text, Entry.Scalar name, Path problemFile, Set<String> wanted, ProblemLimits limits) {
+    try {
+      Path asWritten = problemFile.resolveSibling(name.value());
+      // A problem written on Windows separates its folders with backslashes.
+      Path file = Files.exists(asWritten) ? asWritten : problemFile.resolveSibling(name.value().replace('\\', '/'));
+      return DataTable.read(file.toString(), TextFile.read(file, limits.textLength()), wanted, limits);
+    } catch (IOException | InvalidPathException failure) {
+      throw text.fault(name, "cannot read the table " + Names.quoted(name.value()) + "; its path is relative to the problem file");
+    }
+  }
+}

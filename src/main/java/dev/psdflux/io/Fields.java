@@ -1,0 +1,45 @@
+package dev.psdflux.io;
+
+import dev.psdflux.formula.Names;
+import dev.psdflux.io.Entry.Field;
+import dev.psdflux.io.Entry.Scalar;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** The keys of one mapping in a problem. */
+record Fields(ProblemText text, Map<String, Field> byKey) {
+  /** Reads a mapping, of which null is an empty one. */
+  static Fields of(ProblemText text, Entry entry, String expectation) {
+    if (entry instanceof Entry.Mapping mapping) {
+      return new Fields(text, mapping.fields());
+    }
+    if (entry instanceof Scalar scalar && scalar.isNull()) {
+      return new Fields(text, Map.of());
+    }
+    throw text.fault(entry, expectation);
+  }
+
+  Fields allowing(List<String> keys) {
+    for (Field field : all()) {
+      if (!keys.contains(field.key().value())) {
+        throw text.fault(field.key(), "the key " + Names.quoted(field.key().value()) + " is unknown" + Names.suggestion(field.key().value(), keys));
+      }
+    }
+    return this;
+  }
+
+  Collection<Field> all() {
+    return byKey.values();
+  }
+
+  /** Returns a key's value, unless it is absent or null. */
+  Optional<Entry> get(String key) {
+    return Optional.ofNullable(byKey.get(key)).map(Field::value).filter(value -> !(value instanceof Scalar scalar && scalar.isNull()));
+  }
+
+  Fields section(String key, String expectation) {
+    return get(key).map(value -> of(text, value, expectation)).orElseGet(() -> new Fields(text, Map.of()));
+  }
+}

@@ -1,0 +1,116 @@
+package dev.psdflux.io;
+
+import dev.psdflux.api.Box;
+import dev.psdflux.api.FitOptions;
+import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.formula.Names;
+import dev.psdflux.io.Entry.Scalar;
+import dev.psdflux.io.Entry.Sequence;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+
+/** Reads the `fit` section of a problem. */
+final class FitSection {
+  private static final List<String> KEYS =
+      List.of("tolerance", "maxEvaluations", "seed", "hints", "method", "centers", "evaluations", "tau", "lambda", "warp");
+  private static final List<String> PAPER_KEYS = List.of("centers", "evaluations", "tau", "lambda");
+  private static final List<String> METHODS = List.of("auto", "rank-one", "general");
+  private static final int MOST_HINTS = 1000;
+
+  private final ProblemText text;
+  private final Box box;
+
+  private FitSection(ProblemText text, Box box) {
+    this.text = text;
+    this.box = box;
+  }
+
+  static FitOptions read(Fields problem, Box box) {
+    Fields fields = problem.section("fit", "`fit` must hold settings, such as tolerance: 0.01").allowing(KEYS);
+    FitSection section = new FitSection(problem.text(), box);
+    FitOptions options = FitOptions.defaults();
+    for (String key : KEYS) {
+      Entry value = fields.get(key).orElse(null);
+      if (value != null) {
+        if (PAPER_KEYS.contains(key) && options.method() == FitOptions.Method.AUTO) {
+          throw problem.text().fault(value, key + " belongs to the methods rank-one and general, but the method is auto" + (key.equals("evaluations") ? "; did you mean maxEvaluations?" : ""));
+        }
+        options = section.apply(options, key, value);
+      }
+    }
+    return options;
+  }
+
+  private FitOptions apply(FitOptions options, String key, Entry value) {
+    return switch (key) {
+      case "hints" -> options.withHints(hints(value));
+      case "method" ->
+          options.withMethod(List.of(FitOptions.Method.AUTO, FitOptions.Method.RANK_ONE, FitOptions.Method.GENERAL).get(choice(key, value, METHODS)));
+      case "warp" -> options.withWarp(choice(key, value, List.of("auto", "none")) == 0);
+      case "seed" -> options.withSeed(whole(key, value, Long.MAX_VALUE));
+      case "maxEvaluations", "centers", "evaluations" -> {
+        long count = whole(key, value, key.equals("maxEvaluations") ? Long.MAX_VALUE : Integer.MAX_VALUE);
+        yield placed(value, () -> key.equals("centers") ? options.withCenters((int) count) : key.equals("evaluations") ? options.withEvaluations((int) count) : options.withMaxEvaluations(count));
+      }
+      default -> {
+        double number = number(key, value);
+        yield placed(value, () -> key.equals("tau") ? options.withTau(number) : key.equals("lambda") ? options.withLambda(number) : options.withTolerance(number));
+      }
+    };
+  }
+
+  private FitOptions placed(Entry value, Supplier<FitOptions> setting) {
+    try {
+      return setting.get();
+    } catch (PsdFluxException refusal) {
+      throw text.fault(value, String.valueOf(refusal.getMessage()));
+    }
+  }
+
+  private double number(String key, Entry value) {
+    double number = value instanceof Scalar scalar ? Numerals.parse(scalar.value()) : Double.NaN;
+    if (Double.isNaN(number)) {
+      throw text.fault(value, key + " must be a number, with a decimal point and no separators");
+    }
+    return number;
+  }
+
+  private long whole(String key, Entry value, long most) {
+    String digits = value instanceof Scalar scalar ? scalar.value().strip().replace("_", "").replace('−', '-') : "";
+    if (digits.matches("[-+]?[0-9]{1,20}(\\.[0-9]{0,20})?([eE]\\+?[0-9]{1,2})?")) {
+      BigDecimal number = new BigDecimal(digits);
+      if (number.stripTrailingZeros().scale() <= 0 && number.abs().compareTo(BigDecimal.valueOf(most)) <= 0) {
+        return number.longValue();
+      }
+    }
+    throw text.fault(value, key + " must be a whole number of at most " + most);
+  }
+
+  private int choice(String key, Entry value, List<String> choices) {
+    String word = value instanceof Scalar scalar ? scalar.value() : "";
+    if (!choices.contains(word)) {
+      throw text.fault(value, Names.quoted(word) + " is not a value of " + key + Names.suggestion(word, choices));
+    }
+    return choices.indexOf(word);
+  }
+
+  private List<double[]> hints(Entry value) {
+    String rule = "hints must be a list of at most " + MOST_HINTS + " points, each a list of " + box.dimension() + " finite numbers";
+    if (!(value instanceof Sequence points) || points.items().size() > MOST_HINTS) {
+      throw text.fault(value, rule);
+    }
+    List<double[]> hints = new ArrayList<>();
+    for (Entry item : points.items()) {
+      if (!(item instanceof Sequence point) || point.firstOther() != null || point.numbers().length != box.dimension()) {
+        throw text.fault(item, rule);
+      }
+      if (!box.contains(point.numbers())) {
+        throw text.fault(item, "this hint lies outside the bounds " + box);
+      }
+      hints.add(point.numbers());
+    }
+    return hints;
+  }
+}
