@@ -21,64 +21,71 @@ final class Adaptation {
 
   private final FitRun run;
   private final Landscape landscape;
+  private Outcome latest;
+  private Outcome best;
+  private int round;
+  private int ladders;
+  private int idleRounds;
 
   /**
-   * The best blend.
+   * A blend, assessed.
    *
    * @param cloud points that took no part in fitting the blend
    * @param score the blend's score on them
    */
-  record Outcome(Blend blend, Cloud cloud, Score score) {}
+  record Outcome(Blend blend, Cloud cloud, Blend.Division division, Score score) {}
 
-  Adaptation(FitRun run, Landscape landscape) {
+  Adaptation(FitRun run, Landscape landscape, Blend seeds) {
     this.run = run;
     this.landscape = landscape;
+    latest = assess(seeds);
+    best = latest;
   }
 
-  Outcome adapt(Blend seeds) {
-    Blend blend = seeds;
-    Outcome best = null;
-    int ladders = 0;
-    int idleRounds = 0;
-    for (int round = 0; ; round++) {
-      Cloud cloud = blend.proposal(landscape.walls()).draw(run, cloudSize(blend, round));
-      Blend.Division division = blend.divide(run, cloud);
-      Score score = Score.of(cloud, division.logTotal());
-      FitRun.trace(
-          "round {} n={} comps={} H={} ({}) ess={} used={} spent={}",
-          round,
-          cloud.size(),
-          blend.size(),
-          score.distance(),
-          score.upperDistance(),
-          score.effectiveSize(),
-          run.oracle.used(),
-          run.spent());
-      boolean informed = score.effectiveSize() >= wantedSize(cloud);
-      boolean gained = best == null || score.upperDistance() < 0.9 * best.score().upperDistance();
-      idleRounds = gained ? 0 : idleRounds + 1;
-      if (best == null
-          || score.upperDistance() <= best.score().upperDistance()
-          || (!informed && best.score().distance() > 0.7)) {
-        best = new Outcome(blend, cloud, score);
-      }
-      run.reached(score.distance());
-      run.report("warp", 0.2 + 0.4 * Math.max(run.spent() / WORK_SHARE, round / (round + 3.0)));
-      boolean stalled = idleRounds >= (informed ? 2 : 5);
-      boolean poor = run.oracle.remaining() < 0.8 * run.oracle.used() || run.spent() > WORK_SHARE;
-      if (score.upperDistance() < run.aim()
-          || stalled
-          || poor
-          || round == MOST_ROUNDS
-          || score.effectiveSize() == 0) {
-        return best;
-      }
-      blend = refit(blend, cloud, division, ladders < 2 || idleRounds == 1);
-      ladders += informed ? 1 : 0;
+  Outcome best() {
+    return best;
+  }
+
+  /** Returns whether the latest cloud covers the target well enough to fit it without tempering. */
+  boolean isInformed() {
+    return latest.score().effectiveSize() >= wantedSize(latest.cloud());
+  }
+
+  boolean isOver() {
+    return latest.score().upperDistance() < run.aim()
+        || latest.score().effectiveSize() == 0
+        || idleRounds >= (isInformed() ? 2 : 5)
+        || round == MOST_ROUNDS
+        || run.oracle.remaining() < 0.8 * run.oracle.used()
+        || run.spent() > WORK_SHARE;
+  }
+
+  /** Runs one round. */
+  void advance() {
+    boolean rebuild = ladders < 2 || (ladders == 2 && idleRounds == 1);
+    ladders += rebuild && isInformed() ? 1 : 0;
+    Blend blend = refit(latest.blend(), latest.cloud(), latest.division(), rebuild);
+    round++;
+    latest = assess(blend);
+    double distance = latest.score().upperDistance();
+    idleRounds = distance < 0.9 * best.score().upperDistance() ? 0 : idleRounds + 1;
+    // Scores this poor rest on a few points, and the later blend has travelled further.
+    if (distance <= best.score().upperDistance() || best.score().distance() > 0.9) {
+      best = latest;
     }
   }
 
-  private int cloudSize(Blend blend, int round) {
+  private Outcome assess(Blend blend) {
+    Cloud cloud = blend.proposal(landscape.walls()).draw(run, cloudSize(blend));
+    Blend.Division division = blend.divide(run, cloud);
+    Score score = Score.of(cloud, division.logTotal());
+    FitRun.trace("round {}: {} flows, {} points worth {}, distance {}, work {}", round, blend.size(), cloud.size(), score.effectiveSize(), score.distance(), run.spent());
+    run.reached(score.distance());
+    run.report("warp", 0.2 + 0.4 * Math.max(run.spent() / WORK_SHARE, round / (round + 3.0)));
+    return new Outcome(blend, cloud, division, score);
+  }
+
+  private int cloudSize(Blend blend) {
     double perFlow = Math.max(2400, 800 * run.dimension) * (round < 2 ? 1 : 1.5);
     double flows = blend.size() <= 2 ? blend.size() : 1.2 + 0.4 * blend.size();
     return Math.max(4, run.afford((long) Math.min(MOST_POINTS, perFlow * flows), 0.12));
@@ -126,19 +133,13 @@ final class Adaptation {
     double reachable = power < 1 ? Math.max(goal, 0.02) : goal;
     FlowTrainer trainer = new FlowTrainer(run, previous, cloud, reachable);
     Trained trained =
-        previous.stages().isEmpty() ? trainer.judge(previous) : trainer.train(previous, 10);
-    if (trained.loss() > reachable && (rebuild || power < 1 || previous.stages().isEmpty())) {
+        previous.stages().isEmpty() ? trainer.judge(previous) : trainer.train(previous);
+    boolean untuned = previous.stages().isEmpty();
+    if (trained.loss() > (untuned ? 1 : 5) * reachable && (rebuild || power < 1 || untuned)) {
       Trained fresh =
           new WarpLadder(run, cloud, reachable)
               .climb(new Walls(run, cloud).candidates(landscape.walls()));
-      FitRun.trace(
-          "  power={} previous={} fresh={} knobs={} {} {}",
-          power,
-          trained.loss(),
-          fresh.loss(),
-          fresh.flow().knobs().length,
-          fresh.flow().warp().layers().stream().map(l -> l.kind()).toList(),
-          fresh.flow().walls().equals(landscape.walls()));
+      FitRun.trace("at power {}, the old flow loses {} and a new one {}", power, trained.loss(), fresh.loss());
       if (fresh.loss() < trained.loss()) {
         trained = fresh;
         trainer = new FlowTrainer(run, fresh.flow(), cloud, reachable);

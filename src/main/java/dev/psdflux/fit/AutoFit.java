@@ -1,6 +1,9 @@
 package dev.psdflux.fit;
 
 import dev.psdflux.sample.Fitted;
+import dev.psdflux.sample.Mixture;
+import dev.psdflux.target.Form;
+import java.util.List;
 import java.util.Map;
 
 /** The fit that needs no tuning: search, warp, grow and validate, and go back where that fails. */
@@ -37,29 +40,47 @@ final class AutoFit {
   }
 
   private Validation attempt() {
-    FitRun.trace(
-        "search: hills={} used={}",
-        search.hills().stream().map(h -> h.size()).toList(),
-        run.oracle.used());
-    Blend seeds = new Seeds(run, landscape).plant(search.hills());
-    Adaptation.Outcome adapted = new Adaptation(run, landscape).adapt(seeds);
-    Proposal wide = adapted.blend().proposal(landscape.walls());
+    FitRun.trace("peaks per hill: {}, after {} evaluations", search.hills().stream().map(List::size).toList(), run.oracle.used());
+    Seeds seeds = new Seeds(run, landscape);
+    Blend planted = seeds.plant(search.hills());
+    Adaptation adaptation = new Adaptation(run, landscape, planted);
+    Growth growth = prepare(adaptation);
     // The seeds keep an eye on any hill that the blend has since let go.
-    Proposal watchful = wide.mixedWith(seeds.proposal(landscape.walls()).sources().get(0), 0.15);
-    Growth growth = new Growth(run, adapted, wide);
+    Proposal watchful =
+        adaptation.best().blend().proposal(landscape.walls())
+            .mixedWith(planted.proposal(landscape.walls()).sources().get(0), 0.15);
     double aim = run.aim();
     for (int validations = 1; ; validations++) {
-      var mixture = growth.growTo(aim);
+      Mixture mixture = growth.growTo(aim);
       run.report("validate", 0.9);
-      boolean last =
-          validations == MOST_VALIDATIONS || !growth.canGrow() || run.oracle.remaining() < 1000;
+      boolean last = validations == MOST_VALIDATIONS || run.oracle.remaining() < 1500;
       Validation validation =
-          new Validation(run, mixture, watchful, run.afford(VALIDATION_POINTS, last ? 0.9 : 0.5));
-      if (validation.converged() || last) {
+          new Validation(run, mixture, watchful, seeds.witnesses(), run.afford(VALIDATION_POINTS, last ? 0.9 : 0.5));
+      if (validation.converged() || last || (!growth.canGrow() && validation.distance() > 2 * run.options.tolerance())) {
         return validation;
       }
       growth.learnFrom(validation.cloud(), validation.distance());
+      if (!growth.canGrow()) {
+        return validation;
+      }
       aim *= 0.85;
     }
+  }
+
+  /** Adapts the warps, unless a plain model, which samples fastest, turns out to be enough. */
+  private Growth prepare(Adaptation adaptation) {
+    while (!adaptation.isOver() && !adaptation.isInformed()) {
+      adaptation.advance();
+    }
+    Growth growth = new Growth(run, landscape, adaptation.best());
+    boolean boxed = run.density.box().isBounded() || run.density.form() == Form.SQRT_DENSITY;
+    if (boxed && !adaptation.isOver() && run.oracle.remaining() > 20_000 && growth.tryPlain()) {
+      return growth;
+    }
+    while (!adaptation.isOver()) {
+      adaptation.advance();
+    }
+    growth.enter(adaptation.best(), boxed || run.dimension <= 3);
+    return growth;
   }
 }

@@ -19,14 +19,14 @@ record Blend(List<Flow> flows, double[] weights) {
   private static final List<Bell> NORMAL = List.of(new Bell(1, 1, false));
   private static final List<Bell> HEAVY = List.of(new Bell(1, 1, true));
   private static final double UNIFORM_SHARE = 0.04;
-  private static final double UNTUNED_SHARE = 0.12;
+  private static final double GUARD_SHARE = 0.1;
 
   int size() {
     return flows.size();
   }
 
   /**
-   * Returns a proposal that is wider than the blend. Some of it ignores the tuned layers, and some
+   * Returns a proposal that is wider than the blend. Some of it ignores the curves or all tuned layers, and some
    * covers the whole box, so that a flow cannot hide its own mistakes.
    */
   Proposal proposal(Box box) {
@@ -38,8 +38,10 @@ record Blend(List<Flow> flows, double[] weights) {
     List<WarpedBells.Part> parts = new ArrayList<>();
     for (int c = 0; c < size(); c++) {
       double share = (weights[c] + 1.0 / size()) / 2;
-      parts.add(new WarpedBells.Part(share * (1 - UNTUNED_SHARE), flows.get(c).warp(), widened));
-      parts.add(new WarpedBells.Part(share * UNTUNED_SHARE, flows.get(c).fixed(), HEAVY));
+      Flow flow = flows.get(c);
+      parts.add(new WarpedBells.Part(share * (1 - 2 * GUARD_SHARE), flow.warp(), widened));
+      parts.add(new WarpedBells.Part(share * GUARD_SHARE, flow.withoutCurves(), widened));
+      parts.add(new WarpedBells.Part(share * GUARD_SHARE, flow.fixed(), HEAVY));
     }
     Proposal proposal = Proposal.of(Source.of(new WarpedBells(box.dimension(), parts)));
     boolean measurable =

@@ -12,28 +12,36 @@ import org.jspecify.annotations.Nullable;
 
 /** A growing model: one patch per flow of a blend, or a single plain patch. */
 final class Candidate {
+  private static final int[] SIZES = {6, 12, 22, 36, 56, 84, 126, 190, 280, 400};
+  // While so little work is spent, a stall is more likely noise than a reason to stop.
+  private static final double CHEAP = 0.15;
+
   private final FitRun run;
   private final @Nullable Blend blend;
   private final List<Patch> patches;
   private final double[] logMasses;
-  private double distance = Math.sqrt(2);
+  private double distance;
   private double lastRatio;
+  private int step;
+  private int idleSteps;
 
-  private Candidate(FitRun run, @Nullable Blend blend, List<Patch> patches, double[] logMasses) {
+  private Candidate(FitRun run, @Nullable Blend blend, List<Patch> patches, double[] logMasses, double distance) {
     this.run = run;
     this.blend = blend;
     this.patches = patches;
     this.logMasses = logMasses;
+    this.distance = distance;
   }
 
-  static Candidate warped(FitRun run, Blend blend) {
+  /** Returns the candidate that starts as the blend itself, which is this far from the target. */
+  static Candidate warped(FitRun run, Blend blend, double distance) {
     List<Patch> patches = blend.flows().stream().map(flow -> Patch.behind(run, flow)).toList();
-    return new Candidate(
-        run, blend, patches, Arrays.stream(blend.weights()).map(Elementary::log).toArray());
+    double[] logMasses = Arrays.stream(blend.weights()).map(Elementary::log).toArray();
+    return new Candidate(run, blend, patches, logMasses, distance);
   }
 
   static Candidate plain(FitRun run, Cloud cloud) {
-    return new Candidate(run, null, List.of(Patch.plain(run, cloud)), new double[1]);
+    return new Candidate(run, null, List.of(Patch.plain(run, cloud)), new double[1], Math.sqrt(2));
   }
 
   /** Returns the distance on the held-out points at the last growth. */
@@ -41,17 +49,38 @@ final class Candidate {
     return distance;
   }
 
-  /** Returns the factor by which the last growth changed the distance. */
-  double lastRatio() {
-    return lastRatio;
+  /**
+   * Returns a hopeful guess at the distance within reach. Kernels gain slowly until they cover the
+   * mass, and then very fast, so small models in few dimensions get the benefit of the doubt.
+   */
+  double outlook() {
+    boolean young = step < (run.dimension <= 2 ? 4 : 2);
+    double hope = run.dimension <= 2 ? 8 : 4;
+    return distance * (young ? 0.01 : StrictMath.pow(Math.min(1, lastRatio), hope));
   }
 
-  int centers() {
-    return patches.stream().mapToInt(Patch::size).sum();
+  boolean canGrow() {
+    return step < SIZES.length && (idleSteps < 2 || step < 4 || (idleSteps < 4 && run.spent() < CHEAP));
   }
 
-  /** Grows each patch that needs it to this size, and returns the model. */
-  Mixture grow(Cloud cloud, int size) {
+  int nextSize() {
+    return SIZES[Math.min(step, SIZES.length - 1)];
+  }
+
+  int patches() {
+    return patches.size();
+  }
+
+  /** Takes the distance to be at least this, and allows the last size another try. */
+  void doubt(double atLeast) {
+    distance = Math.max(distance, atLeast);
+    idleSteps = Math.max(0, idleSteps - 1);
+    step = Math.max(0, step - 1);
+  }
+
+  /** Grows each patch that needs it to the next size. */
+  void grow(Cloud cloud) {
+    int size = SIZES[step++];
     Cloud training =
         cloud.select(IntStream.range(0, cloud.size()).filter(i -> !Cloud.isHeldOut(i)).toArray());
     Blend.Division division = blend == null ? null : blend.divide(run, training);
@@ -66,15 +95,12 @@ final class Candidate {
         patches.get(c).grow(portion, run.spent() < 1 ? size : patches.get(c).size(), goal);
       }
     }
+    
     Mixture mixture = mixture();
-    score(mixture, cloud.heldOut());
-    return mixture;
-  }
-
-  /** Notes the distance of this candidate's model on these points. */
-  void score(Mixture mixture, Cloud points) {
-    double now = Score.of(points, Source.of(mixture).logDensity(run, points.axes())).distance();
+    double now = Score.onHeldOut(run, cloud, mixture).distance();
+    FitRun.trace("{} model: {} centers, {} points, distance {}, work {}", blend == null ? "plain" : "warped", mixture.centers(), cloud.size(), now, run.spent());
     lastRatio = now / distance;
+    idleSteps = lastRatio < 0.95 ? 0 : idleSteps + 1;
     distance = now;
   }
 

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Climb {
   private static final int MAX_SWEEPS = 60;
+  private static final int TIGHTENINGS = 12;
   private static final double NECK_DEPTH = 25;
   private static final double THINNEST_RIDGE = 1e-12;
 
@@ -39,7 +40,7 @@ final class Climb {
 
   /** Returns the most evaluations that one sweep can take. */
   static int sweepCost(int dimension) {
-    return (dimension + 2) * (LineSearch.MAX_PROBES + dimension);
+    return (dimension + 2) * (LineSearch.MAX_PROBES + 2 * TIGHTENINGS + dimension);
   }
 
   /**
@@ -61,15 +62,18 @@ final class Climb {
         return null;
       }
       calmSweeps = height - before < 0.05 * LineSearch.unit(height) ? calmSweeps + 1 : 0;
+      if (calmSweeps == 0) {
+        tightenFrame();
+      }
       Peak here = Peak.of(point, height, frame, calmSweeps > 0);
-      double excess = turnFrame();
+      turnFrame();
       if (here.shape().thinness() < THINNEST_RIDGE && calmSweeps > 0) {
         escape = longest(here);
         return heaviest;
       }
       boolean resting = calmSweeps > (coupling < 0.5 ? 0 : 3);
-      if (heaviest == null || here.logMass() - excess > heaviest.logMass() - (resting ? 2 : 0)) {
-        heaviest = excess > 1 ? Peak.of(point, height, frame, false) : here;
+      if (heaviest == null || here.logMass() > heaviest.logMass() - (resting ? 2 : 0)) {
+        heaviest = here;
       }
       if (resting || here.logMass() < heaviest.logMass() - NECK_DEPTH) {
         break;
@@ -129,15 +133,30 @@ final class Climb {
     }
   }
 
-  /** Turns the frame, and returns the log of the factor by which its volume was too large. */
-  private double turnFrame() {
+  // Widths measured early in a sweep may be far too large where the sweep ended.
+  private void tightenFrame() {
+    for (int k = 0; k < dimension; k++) {
+      for (int attempt = 0; attempt < TIGHTENINGS; attempt++) {
+        double[] sides = landscape.heights(Points.step(point, 1, frame[k]), Points.step(point, -1, frame[k]));
+        boolean cliff = Double.isInfinite(sides[0] + sides[1]);
+        double drop = (height - (cliff ? Points.max(sides) : (sides[0] + sides[1]) / 2)) / LineSearch.unit(height);
+        if (drop < 3) {
+          break;
+        }
+        double factor = Math.max(1e-4, Math.sqrt(0.5 / drop));
+        frame[k] = Points.scaled(attempt < 2 ? factor : Math.min(factor, 0.05), frame[k]);
+      }
+    }
+  }
+
+  private void turnFrame() {
     double[][] curvature = curvature();
     double[] tightness = new double[dimension];
-    double excess = 0;
+    
     for (int k = 0; k < dimension; k++) {
       boolean usable = curvature[k][k] > 0.1 && Double.isFinite(curvature[k][k]);
       tightness[k] = usable ? Math.sqrt(curvature[k][k]) : 1;
-      excess += tightness[k] > 2 ? StrictMath.log(tightness[k]) : 0;
+      
     }
     coupling = 0;
     for (int j = 0; j < dimension; j++) {
@@ -160,7 +179,7 @@ final class Climb {
       }
       frame = turned;
     }
-    return excess;
+    
   }
 
   /** Returns minus the second differences, in the frame's coordinates. */

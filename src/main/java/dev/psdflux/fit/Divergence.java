@@ -1,5 +1,6 @@
 package dev.psdflux.fit;
 
+import java.util.OptionalInt;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.numeric.Dense;
@@ -73,37 +74,18 @@ final class Divergence {
 
   /** Zooms in on the peak, and refuses if it is a pole that holds infinite mass. */
   void refusePole(Peak peak) {
-    double[] pole = new PoleFinder(run, landscape, peak).locate();
-    if (pole == null || run.oracle.remaining() < 4L * RUNGS * (run.dimension + 1)) {
+    if (run.oracle.remaining() < 20L * PoleFinder.cost(run.dimension)) {
       return;
     }
-    double[] extents = peak.shape().extents();
-    String where = run.density.describe(landscape.toUser(pole));
-    if (divergesInward(pole, Points.step(beside(peak), -1, peak.point()), run.dimension)) {
+    PoleFinder pole = new PoleFinder(landscape, peak);
+    String where = run.density.describe(landscape.toUser(pole.point()));
+    OptionalInt sheet = pole.divergesAcrossSheet();
+    if (sheet.isPresent()) {
+      throw refusal("has a pole of infinite mass in " + run.density.names().get(sheet.getAsInt()) + ", near " + where);
+    }
+    if (pole.divergesAtPoint()) {
       throw refusal("has a pole of infinite mass near " + where);
     }
-    for (int axis = 0; axis < run.dimension; axis++) {
-      double[] onSheet = pole.clone();
-      Arrays.setAll(onSheet, k -> pole[k] + 0.3 * extents[k]);
-      onSheet[axis] = pole[axis];
-      double[] across = new double[run.dimension];
-      across[axis] = extents[axis];
-      if (divergesInward(onSheet, across, 1)) {
-        throw refusal(
-            "has a pole of infinite mass in " + run.density.names().get(axis) + ", near " + where);
-      }
-    }
-  }
-
-  private boolean divergesInward(double[] pole, double[] direction, int codimension) {
-    double[][] rungs = new double[RUNGS][];
-    double[] logVolumes = new double[RUNGS];
-    for (int rung = 0; rung < RUNGS; rung++) {
-      double logDistance = -DECADE * (1 + 0.5 * rung);
-      rungs[rung] = Points.step(pole, Elementary.exp(logDistance), direction);
-      logVolumes[rung] = codimension * logDistance;
-    }
-    return holdsItsMass(Points.step(landscape.heights(rungs), 1, logVolumes), 0.5);
   }
 
   private boolean divergesAlong(Peak peak, int axis, int side) {

@@ -1,5 +1,6 @@
 package dev.psdflux.fit;
 
+import dev.psdflux.warp.TunableTriangle;
 import dev.psdflux.api.Box;
 import dev.psdflux.warp.BoundsLayer;
 import dev.psdflux.warp.TriangularLayer;
@@ -33,6 +34,11 @@ record Flow(Box walls, TriangularLayer whitening, List<Tunable> stages) {
       warp = stage.knobs().length == 0 ? warp : warp.then(stage.layer());
     }
     return warp;
+  }
+
+  /** Returns the warp without its curves, which alone can squeeze a tail down to nothing. */
+  Warp withoutCurves() {
+    return withStages(stages.stream().filter(TunableTriangle.class::isInstance).toList()).warp();
   }
 
   Flow withStages(List<Tunable> others) {

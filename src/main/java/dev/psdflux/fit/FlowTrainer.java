@@ -8,15 +8,13 @@ import java.util.stream.IntStream;
 /** Turns the knobs of flows that share their fixed part, by Levenberg-Marquardt steps. */
 final class FlowTrainer {
   private static final int RETRIES = 6;
-  // The price of a scale c away from 1, which means mass that has left the points behind.
-  private static final double LEAK_PRICE = 0.05;
-  // Mass behind a wall or a constraint is only refused when sampling, which costs just time.
-  private static final double REFUSAL_PRICE = 2e-5;
-
+  private static final int MOST_STEPS = 30;
+  
   private final FlowLoss training;
   private final FlowLoss heldOut;
   private final double scalePrice;
   private final double goal;
+  private final boolean refusals;
 
   /** A flow with its loss on the held-out points. */
   record Trained(Flow flow, double loss) {}
@@ -36,9 +34,10 @@ final class FlowTrainer {
             template.fixed(),
             cloud,
             IntStream.range(0, cloud.size()).filter(Cloud::isHeldOut).toArray());
-    boolean refusals =
-        run.density.constrained() || !Walls.covers(template.walls(), run.density.box());
-    scalePrice = refusals ? REFUSAL_PRICE : LEAK_PRICE;
+    refusals = run.density.constrained() || !Walls.covers(template.walls(), run.density.box());
+    // A scale c above 1 means mass away from the points. That must stay cheap: the next cloud exposes
+    // such mass if it is wrong, but nothing exposes a flow that has cut itself off at the last point.
+    scalePrice = run.aim() * run.aim();
   }
 
   /** Returns whether there are enough points to tune a flow with this many knobs. */
@@ -47,22 +46,21 @@ final class FlowTrainer {
   }
 
   Trained judge(Flow flow) {
-    double logWeight = heldOut.logWeight(flow);
-    // Held-out points are few, so their total weight is noisy; the training points price the leak.
-    double loss = heldOut.value(flow, -logWeight) + price(-training.logWeight(flow));
+    double logScale = -training.logWeight(flow);
+    double loss = heldOut.value(flow, -heldOut.logWeight(flow)) + price(logScale);
+    // Refused draws cost time in every sample, so a flow with many must be all the better.
+    loss *= refusals ? Elementary.exp(0.7 * Math.max(0, logScale)) : 1;
     return new Trained(flow, Double.isNaN(loss) ? Double.POSITIVE_INFINITY : loss);
   }
 
-  Trained train(Flow start, int steps) {
+  Trained train(Flow start) {
     Flow flow = start;
     double logScale = -training.logWeight(flow);
     double loss = training.value(flow, logScale) + price(logScale);
     double damping = 0.1;
     Trained best = judge(flow);
     int idleSteps = 0;
-    for (int step = 0;
-        step < steps && Double.isFinite(loss) && loss > goal / 20 && idleSteps < 2;
-        step++) {
+    for (int step = 0; step < MOST_STEPS && Double.isFinite(loss) && loss > goal / 20 && idleSteps < 2; step++) {
       FlowLoss.Model model = training.linearise(flow, logScale);
       int last = model.descent().length - 1;
       model.curvature()[last][last] += scalePrice * Elementary.exp(logScale);
@@ -85,8 +83,10 @@ final class FlowTrainer {
           }
         }
       }
-      idleSteps = loss == before ? 2 : loss > 0.95 * before ? idleSteps + 1 : 0;
       Trained now = judge(flow);
+      // Gains that the held-out points do not share are overfitting.
+      boolean gained = loss < 0.95 * before && (now.loss() < 0.97 * best.loss() || loss < 0.6 * before);
+      idleSteps = loss == before ? 2 : gained ? 0 : idleSteps + 1;
       best = now.loss() < best.loss() ? now : best;
     }
     return best;

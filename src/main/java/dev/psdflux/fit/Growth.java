@@ -1,119 +1,111 @@
 package dev.psdflux.fit;
 
 import dev.psdflux.sample.Mixture;
-import dev.psdflux.target.Form;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Adds centers until the model is close enough. A warped and a plain model grow side by side, since
- * neither wins on all targets, and the one that falls behind is dropped.
+ * Adds centers until the model is close enough. A warped and a plain model compete, since neither wins
+ * on all targets, and the one with the better outlook grows next.
  */
 final class Growth {
-  private static final int[] SIZES = {6, 12, 22, 36, 56, 84, 126, 190, 280, 400};
   private static final int MOST_POINTS = 80_000;
 
   private final FitRun run;
-  private final Proposal proposal;
-  private final int hills;
+  private final Landscape landscape;
   private final List<Candidate> candidates = new ArrayList<>();
+  private Blend blend;
   private Cloud cloud;
-  private Mixture best;
-  private double bestDistance;
-  private int step;
-  private int idleSteps;
+  private @Nullable Mixture best;
+  private double bestDistance = Double.POSITIVE_INFINITY;
 
-  Growth(FitRun run, Adaptation.Outcome adapted, Proposal proposal) {
+  Growth(FitRun run, Landscape landscape, Adaptation.Outcome adapted) {
     this.run = run;
-    this.proposal = proposal;
-    hills = adapted.blend().size();
+    this.landscape = landscape;
+    blend = adapted.blend();
     cloud = adapted.cloud();
+  }
+
+  /** Grows a plain model for as long as it gains quickly, and returns whether it is close enough. */
+  boolean tryPlain() {
+    Candidate plain = Candidate.plain(run, cloud);
+    candidates.add(plain);
+    int largest = run.dimension <= 2 ? 280 : 24;
+    do {
+      grow(plain);
+    } while (bestDistance > run.aim() && plain.nextSize() <= largest && (plain.outlook() < 0.5 * plain.distance() || bestDistance < 2 * run.aim()));
+    return bestDistance <= run.aim();
+  }
+
+  /** Enters the adapted blend into the competition, and a plain model if that may win. */
+  void enter(Adaptation.Outcome adapted, boolean plainMayWin) {
+    boolean plainEntered = !candidates.isEmpty();
+    blend = adapted.blend();
+    cloud = plainEntered && !adapted.cloud().equals(cloud) ? cloud.plus(adapted.cloud()) : adapted.cloud();
     if (run.options.warp()) {
-      candidates.add(Candidate.warped(run, adapted.blend()));
+      Candidate warped = Candidate.warped(run, blend, adapted.score().distance());
+      candidates.add(warped);
+      consider(warped);
     }
-    boolean plainMayWin =
-        run.dimension <= 3
-            || run.density.box().isBounded()
-            || run.density.form() == Form.SQRT_DENSITY;
-    if (plainMayWin || candidates.isEmpty()) {
-      candidates.add(Candidate.plain(run, cloud));
+    if (!plainEntered && (plainMayWin || !run.options.warp())) {
+      Candidate plain = Candidate.plain(run, cloud);
+      candidates.add(plain);
+      consider(plain);
     }
-    best = candidates.get(0).mixture();
-    candidates.get(0).score(best, cloud);
-    bestDistance = candidates.get(0).distance();
   }
 
   /** Returns whether another call to {@link #growTo} could do better. */
   boolean canGrow() {
-    return step < SIZES.length
-        && idleSteps < (SIZES[step] > 60 ? 2 : 4)
-        && run.spent() < 0.9
-        && SIZES[step] * 8L < cloud.size() + run.oracle.remaining() / 2;
+    return next() != null;
   }
 
   /** Adds points that exposed a flaw in the last model, and forgets how good that model seemed. */
   void learnFrom(Cloud points, double distance) {
     cloud = cloud.plus(points);
     bestDistance = distance;
-    step = Math.max(0, step - 1);
+    candidates.forEach(candidate -> candidate.doubt(distance));
   }
 
   /** Returns the best model, once it is within this distance or growth has ended. */
   Mixture growTo(double aim) {
-    while (bestDistance > aim && canGrow()) {
-      int size = SIZES[step++];
-      enlargeCloud(size);
-      double before = bestDistance;
-      for (Candidate candidate : candidates) {
-        if (bestDistance > aim) {
-          Mixture mixture = candidate.grow(cloud, size);
-          FitRun.trace(
-              "grow {}: {} m={} n={} H={} spent={}",
-              size,
-              mixture.components().get(0).warp().isIdentity() ? "plain" : "warped",
-              candidate.centers(),
-              cloud.size(),
-              candidate.distance(),
-              run.spent());
-          if (candidate.distance() < 0.98 * bestDistance) {
-            best = mixture;
-            bestDistance = candidate.distance();
-          }
-        }
-      }
-      boolean hope =
-          bestDistance < 0.95 * before
-              || candidates.stream().anyMatch(one -> one.lastRatio() < 0.8);
-      idleSteps = hope ? 0 : idleSteps + 1;
-      dropLaggard(size);
-      run.reached(bestDistance);
-      run.report("kernels", 0.6 + 0.3 * Math.max(run.spent(), step / (double) SIZES.length));
+    for (Candidate next = next(); next != null && bestDistance > aim; next = next()) {
+      grow(next);
     }
-    return best;
+    return Objects.requireNonNull(best);
   }
 
-  // A plain model improves slowly until its centers cover the mass, and then very fast.
-  private void dropLaggard(int size) {
-    if (candidates.size() > 1 && size >= (run.dimension <= 2 ? 56 : 22)) {
-      double[] outlooks =
-          candidates.stream()
-              .mapToDouble(one -> one.distance() * StrictMath.pow(Math.min(1, one.lastRatio()), 3))
-              .toArray();
-      int behind = candidates.get(0).distance() > candidates.get(1).distance() ? 0 : 1;
-      boolean patient =
-          behind == 1 && run.dimension <= 2 && size < 190 && candidates.get(1).lastRatio() < 0.85;
-      if (outlooks[behind] > 1.5 * outlooks[1 - behind] && !patient) {
-        candidates.remove(behind);
-      }
-    }
+  private @Nullable Candidate next() {
+    long points = cloud.size() + run.oracle.remaining() / 2;
+    return candidates.stream()
+        .filter(one -> run.spent() < 0.9 && one.canGrow() && one.nextSize() * 8L < points)
+        .filter(one -> one.outlook() <= bestDistance || one.distance() < 1.2 * bestDistance)
+        .min(Comparator.comparingDouble(Candidate::outlook))
+        .orElse(null);
   }
 
-  private void enlargeCloud(int size) {
+  private void grow(Candidate candidate) {
     double perCenter = 45 + 25 * run.dimension;
-    int wanted = (int) Math.min(MOST_POINTS, Math.max(4000, perCenter * size * Math.sqrt(hills)));
-    int extra = run.afford(wanted - cloud.size(), 0.2);
+    double wanted = perCenter * candidate.nextSize() * Math.sqrt(candidate.patches());
+    int extra = run.afford((long) Math.min(MOST_POINTS, Math.max(8000, wanted)) - cloud.size(), 0.2);
     if (extra > cloud.size() / 10) {
-      cloud = cloud.plus(proposal.mixedWith(Source.of(best), 0.3).draw(run, extra));
+      Proposal proposal = blend.proposal(landscape.walls());
+      cloud = cloud.plus((best == null ? proposal : proposal.mixedWith(Source.of(best), 0.4)).draw(run, extra));
+      // Rivals must be compared on the same points.
+      bestDistance = best == null ? bestDistance : Score.onHeldOut(run, cloud, best).distance();
+    }
+    candidate.grow(cloud);
+    consider(candidate);
+    run.reached(bestDistance);
+    run.report("kernels", 0.3 + 0.6 * Math.max(run.spent(), candidate.nextSize() / (candidate.nextSize() + 50.0)));
+  }
+
+  private void consider(Candidate candidate) {
+    if (candidate.distance() < 0.97 * bestDistance) {
+      best = candidate.mixture();
+      bestDistance = candidate.distance();
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.psdflux.fit;
 
+import dev.psdflux.api.Box;
 import dev.psdflux.numeric.BatchMath;
 import dev.psdflux.numeric.Dense;
 import dev.psdflux.numeric.Elementary;
@@ -44,14 +45,17 @@ final class Orders {
   }
 
   /** Returns the orders worth trying, the most promising first. */
-  List<int[]> candidates() {
+  List<int[]> candidates(Box walls) {
     List<Integer> natural = Arrays.stream(Whitening.naturalOrder(gains.length)).boxed().toList();
     List<Integer> hubsFirst = new ArrayList<>(natural);
     hubsFirst.sort(
         Comparator.comparingDouble(
             j -> -natural.stream().mapToDouble(k -> gains[j][k] + gains[k][j]).sum()));
     List<Integer> best = improved(hubsFirst);
-    Set<List<Integer>> orders = new LinkedHashSet<>(List.of(best, hubsFirst));
+    // A variable with one wall is usually a scale, which sets the spread of the others.
+    List<Integer> scalesFirst = new ArrayList<>(hubsFirst);
+    scalesFirst.sort(Comparator.comparing(j -> Double.isFinite(walls.low(j)) == Double.isFinite(walls.high(j))));
+    Set<List<Integer>> orders = new LinkedHashSet<>(List.of(best, scalesFirst));
     for (int turn = 0; gains.length <= 3 && turn < 2 * gains.length; turn++) {
       List<Integer> turned = new ArrayList<>(best);
       Collections.rotate(turned, turn / 2);
@@ -60,9 +64,6 @@ final class Orders {
       }
       orders.add(turned);
     }
-    List<Integer> reversed = new ArrayList<>(best);
-    Collections.reverse(reversed);
-    orders.add(reversed);
     return orders.stream()
         .map(order -> order.stream().mapToInt(Integer::intValue).toArray())
         .toList();

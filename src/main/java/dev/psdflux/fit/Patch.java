@@ -20,7 +20,7 @@ final class Patch {
   private final Box domain;
   private final @Nullable Whitening plainUnits;
   private Kernels kernels;
-  private double loss = Double.POSITIVE_INFINITY;
+  
   private boolean grown;
 
   private Patch(FitRun run, Warp warp, Box domain, @Nullable Whitening plainUnits) {
@@ -59,11 +59,6 @@ final class Patch {
     return kernels.size();
   }
 
-  /** Returns the loss on the training points at the last growth, which is infinite before it. */
-  double loss() {
-    return loss;
-  }
-
   /** Grows to this many centers, on a cloud that holds this patch's portion of the target. */
   void grow(Cloud cloud, int size, double goal) {
     Box box = run.density.box();
@@ -88,8 +83,7 @@ final class Patch {
     if (Double.isFinite(best.loss())
         && Arrays.stream(best.kernels().coefficients()).anyMatch(a -> a != 0)) {
       kernels = best.kernels();
-      loss = best.loss();
-    }
+      }
     grown = true;
   }
 

@@ -1,52 +1,78 @@
 package dev.psdflux.fit;
 
-import org.jspecify.annotations.Nullable;
+import dev.psdflux.numeric.Elementary;
+import java.util.Arrays;
+import java.util.OptionalInt;
 
-/** Tells a pole from a smooth top: only a pole keeps rising as the steps toward it shrink. */
+/**
+ * Looks for a pole of infinite mass at a peak. It zooms in on the top, and then measures the power
+ * law with which the density falls away from it.
+ */
 final class PoleFinder {
-  private static final int HALVINGS = 22;
+  private static final int HALVINGS = 34;
   private static final int MOVES = 3;
-  private static final int WINDOW = 4;
+  private static final int RUNGS = 5;
+  private static final double LOG_TEN = 2.302585092994046;
 
-  private final FitRun run;
   private final Landscape landscape;
-  private final double[] extents;
+  private final double[] widths;
   private double[] point;
   private double height;
 
-  PoleFinder(FitRun run, Landscape landscape, Peak peak) {
-    this.run = run;
+  PoleFinder(Landscape landscape, Peak peak) {
     this.landscape = landscape;
-    extents = peak.shape().extents();
     point = peak.point();
     height = peak.height();
+    widths = new double[point.length];
+    for (int axis = 0; axis < widths.length; axis++) {
+      double[] along = new double[widths.length];
+      along[axis] = peak.shape().extents()[axis];
+      double width = along[axis] * LineSearch.run(landscape, point, height, along).width();
+      widths[axis] = Math.max(width, 1e9 * Math.ulp(point[axis]));
+    }
+    for (int halving = 0; halving < HALVINGS; halving++) {
+      for (int axis = 0; axis < widths.length; axis++) {
+        approach(axis, Math.scalb(widths[axis], -halving));
+      }
+    }
   }
 
-  /** Returns the pole's place, to a millionth of the peak's width, or null if there is none. */
-  double @Nullable [] locate() {
-    if (run.oracle.remaining() < 20L * HALVINGS * MOVES * extents.length) {
-      return null;
-    }
-    double earlier = height;
-    int calmWindows = 0;
-    for (int halving = 0; halving < HALVINGS; halving++) {
-      for (int axis = 0; axis < extents.length; axis++) {
-        approach(axis, Math.scalb(extents[axis], -halving));
-      }
-      if (halving % WINDOW == WINDOW - 1) {
-        calmWindows = height - earlier < 0.01 ? calmWindows + 1 : 0;
-        earlier = height;
-      }
-      if (calmWindows > 1 && halving < HALVINGS / 2) {
-        // A climb may already have ended on the pole, so look at how the ground falls away.
-        return fallsSharply() ? point : null;
-      }
-    }
+  /** Returns the most evaluations that a finder can take. */
+  static int cost(int dimension) {
+    return (dimension + 1) * (2 * HALVINGS * MOVES + LineSearch.MAX_PROBES + RUNGS);
+  }
+
+  double[] point() {
     return point;
   }
 
-  private boolean fallsSharply() {
-    return landscape.height(Points.step(point, 0.01, extents)) < height - 1;
+  /** Returns whether the density grows too fast toward the point itself. */
+  boolean divergesAtPoint() {
+    return exponent(point, widths) > widths.length - 0.01;
+  }
+
+  /** Returns an axis along which the density grows too fast toward a whole sheet of poles. */
+  OptionalInt divergesAcrossSheet() {
+    return Arrays.stream(Whitening.naturalOrder(widths.length))
+        .filter(
+            axis -> {
+              double[] onSheet = Points.step(point, 0.3, widths);
+              onSheet[axis] = point[axis];
+              double[] across = new double[widths.length];
+              across[axis] = widths[axis];
+              return exponent(onSheet, across) > 0.99;
+            })
+        .findFirst();
+  }
+
+  /** Returns a in density = distance^-a, or NaN if the density follows no such law. */
+  private double exponent(double[] pole, double[] direction) {
+    double[][] rungs = new double[RUNGS][];
+    Arrays.setAll(rungs, rung -> Points.step(pole, Elementary.exp(-LOG_TEN * (2 + rung)), direction));
+    double[] heights = landscape.heights(rungs);
+    double outer = (heights[1] - heights[0]) / LOG_TEN;
+    double inner = (heights[RUNGS - 1] - heights[RUNGS - 2]) / LOG_TEN;
+    return Math.abs(outer - inner) < 0.1 * outer ? inner : Double.NaN;
   }
 
   private void approach(int axis, double step) {

@@ -1,5 +1,6 @@
 package dev.psdflux.fit;
 
+import dev.psdflux.sample.Mixture;
 /**
  * How a model compares with the target on a cloud.
  *
@@ -46,6 +47,11 @@ record Score(
         Math.sqrt(ratioVariance),
         Points.effectiveSize(target),
         gaps);
+  }
+
+  static Score onHeldOut(FitRun run, Cloud cloud, Mixture mixture) {
+    Cloud heldOut = cloud.heldOut();
+    return of(heldOut, Source.of(mixture).logDensity(run, heldOut.axes()));
   }
 
   double distance() {

@@ -21,6 +21,10 @@ final class Seeds {
   private final FitRun run;
   private final Landscape landscape;
   private final UniformRandomProvider random;
+  private final List<Witness> witnesses = new ArrayList<>();
+
+  /** A point that a walk over the target visited, with the share of the mass that it stands for. */
+  record Witness(double[] point, double logDensity, double share) {}
 
   Seeds(FitRun run, Landscape landscape) {
     this.run = run;
@@ -28,20 +32,29 @@ final class Seeds {
     random = run.newRandom();
   }
 
+  List<Witness> witnesses() {
+    return witnesses;
+  }
+
   Blend plant(List<List<Peak>> allHills) {
     List<List<Peak>> hills = allHills.subList(0, Math.min(allHills.size(), Hills.MOST));
     List<Flow> flows = new ArrayList<>();
-    double[] logMasses = new double[hills.size()];
+    double[] shares = Points.shares(hills.stream().mapToDouble(hill -> hill.get(0).logMass()).toArray(), 1);
     int allowance = run.afford(150_000, 0.15) / hills.size();
+    int sweeps = Math.min(SWEEPS, allowance / (PROBES_PER_MOVE * run.dimension));
     for (List<Peak> hill : hills) {
-      logMasses[flows.size()] = hill.get(0).logMass();
-      int sweeps = Math.min(SWEEPS, allowance / (PROBES_PER_MOVE * run.dimension));
-      boolean walk =
-          run.dimension > 1 && sweeps >= 10 * run.dimension && !isNearNormal(hill.get(0));
-      flows.add(
-          Flow.of(landscape.walls(), spread(hill, walk ? walk(hill.get(0), sweeps) : List.of())));
+      boolean walks = run.dimension > 1 && sweeps >= 10 * run.dimension && !isNearNormal(hill.get(0));
+      List<double[]> walked = walks ? walk(hill.get(0), sweeps) : List.of();
+      if (!walked.isEmpty()) {
+        double[][] user = landscape.toUser(Dense.transpose(walked.toArray(double[][]::new)));
+        double[] logs = run.oracle.evaluate(user).logs();
+        for (int i = 0; i < logs.length; i++) {
+          witnesses.add(new Witness(Points.point(user, i), logs[i], shares[flows.size()] / logs.length));
+        }
+      }
+      flows.add(Flow.of(landscape.walls(), spread(hill, walked)));
     }
-    return new Blend(flows, Points.shares(logMasses, 1));
+    return new Blend(flows, shares);
   }
 
   private Whitening spread(List<Peak> hill, List<double[]> walked) {

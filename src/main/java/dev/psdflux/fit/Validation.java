@@ -1,5 +1,8 @@
 package dev.psdflux.fit;
 
+import dev.psdflux.numeric.Dense;
+import java.util.stream.IntStream;
+import dev.psdflux.sample.Component;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.numeric.Elementary;
@@ -20,6 +23,7 @@ final class Validation {
   private static final int REFUSAL_BLOCK = 1 << 16;
   private static final int MOST_REFUSAL_BLOCKS = 64;
   private static final double REFUSAL_ERROR = 3e-4;
+  private static final double UNEXPLAINED_LOG_RATIO = 5;
 
   private final FitRun run;
   private final Mixture mixture;
@@ -28,12 +32,13 @@ final class Validation {
   private final Cloud cloud;
   private final double[] logModel;
   private final Score score;
+  private final double unexplained;
 
   /**
    * Draws the points: from the model, from its heavy tails, and from a proposal that does not lean
    * on the model.
    */
-  Validation(FitRun run, Mixture mixture, Proposal wide, int size) {
+  Validation(FitRun run, Mixture mixture, Proposal wide, List<Seeds.Witness> witnesses, int size) {
     this.run = run;
     this.mixture = mixture;
     model = Source.of(mixture);
@@ -41,6 +46,7 @@ final class Validation {
     cloud = wide.mixedWith(tails, 0.2).mixedWith(model, 0.4).draw(run, Math.max(size, 1));
     logModel = model.logDensity(run, cloud.axes());
     score = Score.of(cloud, logModel);
+    unexplained = unexplained(witnesses);
     FitRun.trace(
         "validate n={} H={} ({}) ess={}",
         size,
@@ -55,7 +61,7 @@ final class Validation {
 
   /** Returns the distance that the report gives. */
   double distance() {
-    return score.upperDistance();
+    return Math.max(score.upperDistance(), Math.sqrt(unexplained));
   }
 
   boolean converged() {
@@ -82,7 +88,7 @@ final class Validation {
     double logIntegral = score.logRatio() + Elementary.log(kept.value());
     // Weights that the cloud missed raise the integral, by about the distance that it did not rule
     // out.
-    double unseen = score.upperDistance() * score.upperDistance() - score.squaredDistance();
+    double unseen = distance() * distance() - score.squaredDistance();
     double rounding = 1e-9 + 16 * Math.ulp(logIntegral);
     double error =
         StrictMath.hypot(score.logRatioError() + unseen / 3, kept.relativeError()) + rounding;
@@ -112,10 +118,32 @@ final class Validation {
         new Mixture(mixture.components(), mixture.box(), kept.value()), bound, report, run.density);
   }
 
+  /**
+   * Returns the share of the witnesses at which the model is far too low. Importance sampling cannot
+   * see mass that no proposal reaches, but a walk over the target can.
+   */
+  private double unexplained(List<Seeds.Witness> witnesses) {
+    if (witnesses.isEmpty()) {
+      return 0;
+    }
+    double[][] axes = Dense.transpose(witnesses.stream().map(Seeds.Witness::point).toArray(double[][]::new));
+    double[] logs = model.logDensity(run, axes);
+    int[] missed =
+        IntStream.range(0, logs.length)
+            .filter(i -> witnesses.get(i).logDensity() - score.logRatio() - logs[i] > UNEXPLAINED_LOG_RATIO)
+            .toArray();
+    // A chain lingers, so one excursion into a far tail is not yet evidence.
+    return missed.length < 8 ? 0 : Arrays.stream(missed).mapToDouble(i -> witnesses.get(i).share()).sum();
+  }
+
   private record Share(double value, double relativeError) {}
 
   /** Counts the model's draws that the box and the constraint allow. This needs no evaluations. */
   private Share keptShare() {
+    Component first = mixture.components().get(0);
+    if (!run.density.constrained() && first.warp().isIdentity() && first.domain().equals(mixture.box())) {
+      return new Share(1, 0);
+    }
     double[][] axes = new double[run.dimension][REFUSAL_BLOCK];
     double drawn = 0;
     double kept = 0;

@@ -1,5 +1,6 @@
 package dev.psdflux.fit;
 
+import dev.psdflux.warp.Layer;
 import dev.psdflux.api.Box;
 import dev.psdflux.fit.FlowTrainer.Trained;
 import dev.psdflux.numeric.Dense;
@@ -22,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class WarpLadder {
   private static final double WORTHWHILE = 0.85;
-  private static final int STEPS = 12;
+  
 
   private final FitRun run;
   private final Cloud cloud;
@@ -58,28 +59,34 @@ final class WarpLadder {
       }
     }
     Box walls = best().flow().walls();
-    for (int[] order : orders.subList(1, orders.size())) {
-      if (!isDone()) {
-        extend(extend(start(walls, order, Shape.CURVED), flow -> flow), this::withMarginals);
+    for (int[] order : orders) {
+      if (!isDone() && run.dimension > 1) {
+        Rung curved = extend(start(walls, order, Shape.CURVED), flow -> flow);
+        extend(extend(curved, this::withEarlyMarginals), this::withMarginals);
+        if (order != orders.get(0)) {
+          extend(curved, this::withMarginals);
+        }
       }
     }
+    enrich();
+    return best().trained();
+  }
+
+  private void enrich() {
     int[] order = best().order();
     if (run.dimension > 2) {
       extend(best(), flow -> widened(flow, Shape.TWISTED));
     }
-    if (run.dimension > 1) {
+    if (run.dimension > 1 && best().flow().stages().stream().noneMatch(TunableRadial.class::isInstance)) {
       extend(best(), flow -> widened(flow, Shape.CURVED).then(TunableRadial.of(run.dimension)));
-      extend(
-          best(),
-          flow -> widened(flow, Shape.CURVED).inserting(0, TunableMarginals.of(run.dimension, 1)));
-      int[] reversed =
-          IntStream.range(0, order.length).map(j -> order[order.length - 1 - j]).toArray();
+    }
+    if (run.dimension > 1) {
+      int[] reversed = IntStream.range(0, order.length).map(j -> order[order.length - 1 - j]).toArray();
       extend(best(), flow -> flow.then(TunableTriangle.of(reversed, Shape.CURVED)));
     }
     if (run.dimension <= 3) {
       extend(best(), flow -> flow.then(TunableMarginals.of(run.dimension, 0.5)));
     }
-    return best().trained();
   }
 
   private void tryWalls(Box walls, int[] order) {
@@ -107,7 +114,8 @@ final class WarpLadder {
     if (isDone() || !from.trainer().canAfford(flow)) {
       return from;
     }
-    Rung rung = new Rung(from.trainer(), from.trainer().train(flow, STEPS), from.order());
+    Rung rung = new Rung(from.trainer(), from.trainer().train(flow), from.order());
+    FitRun.trace("  {} with {} knobs, order {}: loss {}", flow.warp().layers().stream().map(Layer::kind).toList(), flow.knobs().length, Arrays.toString(rung.order()), rung.loss());
     boolean richer =
         flow.knobs().length > best().flow().knobs().length
             || !flow.walls().equals(best().flow().walls());
@@ -129,6 +137,10 @@ final class WarpLadder {
     return flow.then(TunableMarginals.of(run.dimension, 1));
   }
 
+  private Flow withEarlyMarginals(Flow flow) {
+    return flow.inserting(0, TunableMarginals.of(run.dimension, 1));
+  }
+
   private static Flow widened(Flow flow, Shape shape) {
     return flow.withStages(
         flow.stages().stream()
@@ -146,7 +158,7 @@ final class WarpLadder {
         IntStream.range(0, shares.length).filter(i -> shares[i] > 0.01 / shares.length).toArray();
     run.spend(0.3 * weighty.length * StrictMath.pow(run.dimension + 2, 4));
     return new Orders(Points.select(mapped(walls), weighty), Points.select(shares, weighty))
-        .candidates();
+        .candidates(walls);
   }
 
   private double[][] mapped(Box walls) {
