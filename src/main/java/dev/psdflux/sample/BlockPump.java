@@ -92,7 +92,8 @@ final class BlockPump {
 
   private boolean canEmit() {
     Slot head = slots.peek();
-    return !emitting && head != null && (head.failure != null || (head.batch != null && demand > 0));
+    // A failure waits for demand too, or it would overtake samples that are still being consumed.
+    return !emitting && demand > 0 && head != null && (head.batch != null || head.failure != null);
   }
 
   // While a batch is being consumed, other workers run ahead: its consumer is likely to ask again.

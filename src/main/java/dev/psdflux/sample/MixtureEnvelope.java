@@ -101,7 +101,7 @@ final class MixtureEnvelope implements Engine {
 
   // Returns how many of the proposals lie in the domain; they are the scratch's first points.
   private int propose(UniformRandomProvider random, int count, Scratch scratch) {
-    int[] chosen = scratch.slots;
+    int[] chosen = scratch.picks;
     for (int i = 0; i < count; i++) {
       chosen[i] = pairs[table.pick(random.nextLong())];
     }

@@ -25,6 +25,9 @@ final class Scratch {
   /** Free for the caller: an index for each point. */
   final int[] slots = new int[CHUNK];
 
+  /** Free for the caller: a table entry for each proposal. */
+  final int[] picks = new int[CHUNK];
+
   private final double[] exponents;
   private final double[] kernels;
   private final double[][] positive;
