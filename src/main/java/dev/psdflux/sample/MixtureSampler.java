@@ -92,7 +92,8 @@ public final class MixtureSampler {
     }
 
     /** Draws with the given engine for each component. */
-    void draw(IntFunction<Engine> engineOf, UniformRandomProvider random, double[][] axes, int count) {
+    void draw(
+        IntFunction<Engine> engineOf, UniformRandomProvider random, double[][] axes, int count) {
       reserve(count);
       if (components.size() == 1) {
         drawComponent(engineOf, 0, random, axes, count);

@@ -4,7 +4,9 @@ import dev.psdflux.api.Box;
 import dev.psdflux.target.Density;
 import org.jspecify.annotations.Nullable;
 
-/** Drops the draws that may not be emitted: outside the box, on a wall, or against the constraint. */
+/**
+ * Drops the draws that may not be emitted: outside the box, on a wall, or against the constraint.
+ */
 final class Refusal {
   private final Box box;
   private final @Nullable Density constraint;

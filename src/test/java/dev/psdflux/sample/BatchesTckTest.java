@@ -19,7 +19,8 @@ public class BatchesTckTest extends PublisherVerification<Batch> {
   @Override
   public Publisher<Batch> createPublisher(long elements) {
     SampleOptions options = SampleOptions.ofSeed(1).withThreads(2);
-    return new SampleStreams(FITTED).batches(options.withLimit(elements * ModelBlocks.fastRows(FITTED.mixture())));
+    return new SampleStreams(FITTED)
+        .batches(options.withLimit(elements * ModelBlocks.fastRows(FITTED.mixture())));
   }
 
   // A stream computes nothing before a request, so it cannot fail on subscription.

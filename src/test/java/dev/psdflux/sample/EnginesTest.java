@@ -115,11 +115,11 @@ class EnginesTest {
   void withRhoBothEnginesGiveThePapersPiecewiseConstantDensity() {
     // Cells are 0.5 wide; each is counted in halves, which must be equally likely.
     List<Box> halves =
-        IntStream.range(0, 32)
-            .mapToObj(i -> cell(i / 2).with(0, half(i), half(i) + 0.25))
-            .toList();
+        IntStream.range(0, 32).mapToObj(i -> cell(i / 2).with(0, half(i), half(i) + 0.25)).toList();
     double[] weights =
-        IntStream.range(0, 32).mapToDouble(i -> BoxIntegrals.integral(SMALL, cell(i / 2))).toArray();
+        IntStream.range(0, 32)
+            .mapToDouble(i -> BoxIntegrals.integral(SMALL, cell(i / 2)))
+            .toArray();
     Fitted fitted = Models.fitted(SMALL, SQUARE);
     long[] fast = GoodnessOfFit.counts(read(fitted, FAST.withRho(0.7), 200_000), halves);
     long[] paper = GoodnessOfFit.counts(read(fitted, PAPER.withRho(0.7), 200_000), halves);

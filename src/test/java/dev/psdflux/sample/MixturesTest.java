@@ -108,7 +108,8 @@ class MixturesTest {
     List<Component> parts =
         List.of(
             new Component(0.3, logarithm, Models.normal(1), Box.unbounded(1)),
-            new Component(0.7, Warp.NONE, Models.moved(Models.normal(1), 1, 1, 5), Box.unbounded(1)));
+            new Component(
+                0.7, Warp.NONE, Models.moved(Models.normal(1), 1, 1, 5), Box.unbounded(1)));
     double kept = Math.exp(logMass(Box.cube(1, 0, limit)));
     return Models.fitted(new Mixture(parts, POSITIVE, kept), new Below(limit));
   }

@@ -97,7 +97,8 @@ class SampleStreamsTest {
 
   @Test
   void aCancelStopsThePaperEngineInsideABlock() throws InterruptedException {
-    SampleStreams slow = new SampleStreams(Models.fitted(Models.random(1, 4, 300, 1), Box.cube(4, -1, 1)));
+    SampleStreams slow =
+        new SampleStreams(Models.fitted(Models.random(1, 4, 300, 1), Box.cube(4, -1, 1)));
     Disposable subscription = slow.batches(PAPER).subscribe();
     while (slow.paperIntegrals() < 3) {
       Thread.sleep(1);
@@ -112,7 +113,8 @@ class SampleStreamsTest {
   @Test
   void endlessStreamsLeaveRoomForAnother() {
     int rivals = 4 * Runtime.getRuntime().availableProcessors() + 4;
-    Disposable endless = Flux.range(0, rivals).flatMap(i -> streams.batches(FAST).then()).subscribe();
+    Disposable endless =
+        Flux.range(0, rivals).flatMap(i -> streams.batches(FAST).then()).subscribe();
     try {
       assertThat(streams.samples(FAST.withLimit(10)).count().block(PATIENCE)).isEqualTo(10);
     } finally {
@@ -122,7 +124,8 @@ class SampleStreamsTest {
 
   @Test
   void namesItsColumns() {
-    assertThat(streams.columns(FAST.withLogDensity(true))).containsExactly("x0", "x1", "logDensity");
+    assertThat(streams.columns(FAST.withLogDensity(true)))
+        .containsExactly("x0", "x1", "logDensity");
   }
 
   private static double[] joined(Flux<double[]> parts) {

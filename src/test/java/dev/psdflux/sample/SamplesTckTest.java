@@ -1,6 +1,5 @@
 package dev.psdflux.sample;
 
-
 import dev.psdflux.api.Box;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.testing.Models;
