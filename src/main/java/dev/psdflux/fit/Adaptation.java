@@ -79,7 +79,14 @@ final class Adaptation {
     Cloud cloud = blend.proposal(landscape.walls()).draw(run, cloudSize(blend));
     Blend.Division division = blend.divide(run, cloud);
     Score score = Score.of(cloud, division.logTotal());
-    FitRun.trace("round {}: {} flows, {} points worth {}, distance {}, work {}", round, blend.size(), cloud.size(), score.effectiveSize(), score.distance(), run.spent());
+    FitRun.trace(
+        "round {}: {} flows, {} points worth {}, distance {}, work {}",
+        round,
+        blend.size(),
+        cloud.size(),
+        score.effectiveSize(),
+        score.distance(),
+        run.spent());
     run.reached(score.distance());
     run.report("warp", 0.2 + 0.4 * Math.max(run.spent() / WORK_SHARE, round / (round + 3.0)));
     return new Outcome(blend, cloud, division, score);
@@ -139,7 +146,11 @@ final class Adaptation {
       Trained fresh =
           new WarpLadder(run, cloud, reachable)
               .climb(new Walls(run, cloud).candidates(landscape.walls()));
-      FitRun.trace("at power {}, the old flow loses {} and a new one {}", power, trained.loss(), fresh.loss());
+      FitRun.trace(
+          "at power {}, the old flow loses {} and a new one {}",
+          power,
+          trained.loss(),
+          fresh.loss());
       if (fresh.loss() < trained.loss()) {
         trained = fresh;
         trainer = new FlowTrainer(run, fresh.flow(), cloud, reachable);

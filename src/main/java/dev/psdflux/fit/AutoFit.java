@@ -40,14 +40,20 @@ final class AutoFit {
   }
 
   private Validation attempt() {
-    FitRun.trace("peaks per hill: {}, after {} evaluations", search.hills().stream().map(List::size).toList(), run.oracle.used());
+    FitRun.trace(
+        "peaks per hill: {}, after {} evaluations",
+        search.hills().stream().map(List::size).toList(),
+        run.oracle.used());
     Seeds seeds = new Seeds(run, landscape);
     Blend planted = seeds.plant(search.hills());
     Adaptation adaptation = new Adaptation(run, landscape, planted);
     Growth growth = prepare(adaptation);
     // The seeds keep an eye on any hill that the blend has since let go.
     Proposal watchful =
-        adaptation.best().blend().proposal(landscape.walls())
+        adaptation
+            .best()
+            .blend()
+            .proposal(landscape.walls())
             .mixedWith(planted.proposal(landscape.walls()).sources().get(0), 0.15);
     double aim = run.aim();
     for (int validations = 1; ; validations++) {
@@ -55,8 +61,15 @@ final class AutoFit {
       run.report("validate", 0.9);
       boolean last = validations == MOST_VALIDATIONS || run.oracle.remaining() < 1500;
       Validation validation =
-          new Validation(run, mixture, watchful, seeds.witnesses(), run.afford(VALIDATION_POINTS, last ? 0.9 : 0.5));
-      if (validation.converged() || last || (!growth.canGrow() && validation.distance() > 2 * run.options.tolerance())) {
+          new Validation(
+              run,
+              mixture,
+              watchful,
+              seeds.witnesses(),
+              run.afford(VALIDATION_POINTS, last ? 0.9 : 0.5));
+      if (validation.converged()
+          || last
+          || (!growth.canGrow() && validation.distance() > 2 * run.options.tolerance())) {
         return validation;
       }
       growth.learnFrom(validation.cloud(), validation.distance());

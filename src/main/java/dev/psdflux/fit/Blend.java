@@ -26,8 +26,8 @@ record Blend(List<Flow> flows, double[] weights) {
   }
 
   /**
-   * Returns a proposal that is wider than the blend. Some of it ignores the curves or all tuned layers, and some
-   * covers the whole box, so that a flow cannot hide its own mistakes.
+   * Returns a proposal that is wider than the blend. Some of it ignores the curves or all tuned
+   * layers, and some covers the whole box, so that a flow cannot hide its own mistakes.
    */
   Proposal proposal(Box box) {
     List<Bell> widened =

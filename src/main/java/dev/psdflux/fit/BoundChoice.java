@@ -23,9 +23,8 @@ final class BoundChoice {
     double[] shares = Points.shares(cloud.logWeights(), 1);
     RejectionBound best = null;
     for (double tailShare : TAIL_SHARES) {
-      double[] logProposal = new double[cloud.size()];
-      Arrays.setAll(
-          logProposal, i -> RejectionBound.logProposal(tailShare, logModel[i], logTails[i]));
+      double[] logProposal = logModel.clone();
+      RejectionBound.mix(tailShare, logProposal, logTails, logProposal.length);
       double[] logRatios = new double[cloud.size()];
       Arrays.setAll(
           logRatios,
@@ -50,10 +49,21 @@ final class BoundChoice {
                   + 1 / Math.max(1, Points.effectiveSize(shares)));
       if (best == null || logBound < best.logBound()) {
         double acceptance = Math.min(1, Elementary.exp(-logBound) * Math.max(1e-3, 1 - above));
-        best = new RejectionBound(tailShare, logBound, acceptance, above);
+        best =
+            new RejectionBound(
+                tailShare, logBound, acceptance, above, keptShare(cloud, logProposal));
       }
     }
     return Objects.requireNonNull(best);
+  }
+
+  private static double keptShare(Cloud cloud, double[] logProposal) {
+    double[] shares = Points.shares(Points.step(logProposal, -1, cloud.logProposal()), 1);
+    double kept = 0;
+    for (int i = 0; i < shares.length; i++) {
+      kept += cloud.logTarget()[i] > Double.NEGATIVE_INFINITY ? shares[i] : 0;
+    }
+    return Math.min(1, kept);
   }
 
   private static double massAbove(double[] shares, double[] logRatios, double logBound, int half) {

@@ -25,7 +25,8 @@ final class Candidate {
   private int step;
   private int idleSteps;
 
-  private Candidate(FitRun run, @Nullable Blend blend, List<Patch> patches, double[] logMasses, double distance) {
+  private Candidate(
+      FitRun run, @Nullable Blend blend, List<Patch> patches, double[] logMasses, double distance) {
     this.run = run;
     this.blend = blend;
     this.patches = patches;
@@ -60,7 +61,8 @@ final class Candidate {
   }
 
   boolean canGrow() {
-    return step < SIZES.length && (idleSteps < 2 || step < 4 || (idleSteps < 4 && run.spent() < CHEAP));
+    return step < SIZES.length
+        && (idleSteps < 2 || step < 4 || (idleSteps < 4 && run.spent() < CHEAP));
   }
 
   int nextSize() {
@@ -95,10 +97,16 @@ final class Candidate {
         patches.get(c).grow(portion, run.spent() < 1 ? size : patches.get(c).size(), goal);
       }
     }
-    
+
     Mixture mixture = mixture();
     double now = Score.onHeldOut(run, cloud, mixture).distance();
-    FitRun.trace("{} model: {} centers, {} points, distance {}, work {}", blend == null ? "plain" : "warped", mixture.centers(), cloud.size(), now, run.spent());
+    FitRun.trace(
+        "{} model: {} centers, {} points, distance {}, work {}",
+        blend == null ? "plain" : "warped",
+        mixture.centers(),
+        cloud.size(),
+        now,
+        run.spent());
     lastRatio = now / distance;
     idleSteps = lastRatio < 0.95 ? 0 : idleSteps + 1;
     distance = now;

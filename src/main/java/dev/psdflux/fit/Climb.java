@@ -137,9 +137,12 @@ final class Climb {
   private void tightenFrame() {
     for (int k = 0; k < dimension; k++) {
       for (int attempt = 0; attempt < TIGHTENINGS; attempt++) {
-        double[] sides = landscape.heights(Points.step(point, 1, frame[k]), Points.step(point, -1, frame[k]));
+        double[] sides =
+            landscape.heights(Points.step(point, 1, frame[k]), Points.step(point, -1, frame[k]));
         boolean cliff = Double.isInfinite(sides[0] + sides[1]);
-        double drop = (height - (cliff ? Points.max(sides) : (sides[0] + sides[1]) / 2)) / LineSearch.unit(height);
+        double drop =
+            (height - (cliff ? Points.max(sides) : (sides[0] + sides[1]) / 2))
+                / LineSearch.unit(height);
         if (drop < 3) {
           break;
         }
@@ -152,11 +155,10 @@ final class Climb {
   private void turnFrame() {
     double[][] curvature = curvature();
     double[] tightness = new double[dimension];
-    
+
     for (int k = 0; k < dimension; k++) {
       boolean usable = curvature[k][k] > 0.1 && Double.isFinite(curvature[k][k]);
       tightness[k] = usable ? Math.sqrt(curvature[k][k]) : 1;
-      
     }
     coupling = 0;
     for (int j = 0; j < dimension; j++) {
@@ -179,7 +181,6 @@ final class Climb {
       }
       frame = turned;
     }
-    
   }
 
   /** Returns minus the second differences, in the frame's coordinates. */

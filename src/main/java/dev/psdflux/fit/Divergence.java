@@ -1,6 +1,5 @@
 package dev.psdflux.fit;
 
-import java.util.OptionalInt;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.numeric.Dense;
@@ -8,6 +7,7 @@ import dev.psdflux.numeric.Elementary;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.OptionalInt;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /**
@@ -81,7 +81,11 @@ final class Divergence {
     String where = run.density.describe(landscape.toUser(pole.point()));
     OptionalInt sheet = pole.divergesAcrossSheet();
     if (sheet.isPresent()) {
-      throw refusal("has a pole of infinite mass in " + run.density.names().get(sheet.getAsInt()) + ", near " + where);
+      throw refusal(
+          "has a pole of infinite mass in "
+              + run.density.names().get(sheet.getAsInt())
+              + ", near "
+              + where);
     }
     if (pole.divergesAtPoint()) {
       throw refusal("has a pole of infinite mass near " + where);

@@ -1,10 +1,10 @@
 package dev.psdflux.fit;
 
-import dev.psdflux.warp.TunableTriangle;
 import dev.psdflux.api.Box;
 import dev.psdflux.warp.BoundsLayer;
 import dev.psdflux.warp.TriangularLayer;
 import dev.psdflux.warp.Tunable;
+import dev.psdflux.warp.TunableTriangle;
 import dev.psdflux.warp.Warp;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -9,7 +9,7 @@ import java.util.stream.IntStream;
 final class FlowTrainer {
   private static final int RETRIES = 6;
   private static final int MOST_STEPS = 30;
-  
+
   private final FlowLoss training;
   private final FlowLoss heldOut;
   private final double scalePrice;
@@ -35,8 +35,10 @@ final class FlowTrainer {
             cloud,
             IntStream.range(0, cloud.size()).filter(Cloud::isHeldOut).toArray());
     refusals = run.density.constrained() || !Walls.covers(template.walls(), run.density.box());
-    // A scale c above 1 means mass away from the points. That must stay cheap: the next cloud exposes
-    // such mass if it is wrong, but nothing exposes a flow that has cut itself off at the last point.
+    // A scale c above 1 means mass away from the points. That must stay cheap: the next cloud
+    // exposes
+    // such mass if it is wrong, but nothing exposes a flow that has cut itself off at the last
+    // point.
     scalePrice = run.aim() * run.aim();
   }
 
@@ -60,7 +62,9 @@ final class FlowTrainer {
     double damping = 0.1;
     Trained best = judge(flow);
     int idleSteps = 0;
-    for (int step = 0; step < MOST_STEPS && Double.isFinite(loss) && loss > goal / 20 && idleSteps < 2; step++) {
+    for (int step = 0;
+        step < MOST_STEPS && Double.isFinite(loss) && loss > goal / 20 && idleSteps < 2;
+        step++) {
       FlowLoss.Model model = training.linearise(flow, logScale);
       int last = model.descent().length - 1;
       model.curvature()[last][last] += scalePrice * Elementary.exp(logScale);
@@ -85,7 +89,8 @@ final class FlowTrainer {
       }
       Trained now = judge(flow);
       // Gains that the held-out points do not share are overfitting.
-      boolean gained = loss < 0.95 * before && (now.loss() < 0.97 * best.loss() || loss < 0.6 * before);
+      boolean gained =
+          loss < 0.95 * before && (now.loss() < 0.97 * best.loss() || loss < 0.6 * before);
       idleSteps = loss == before ? 2 : gained ? 0 : idleSteps + 1;
       best = now.loss() < best.loss() ? now : best;
     }

@@ -8,8 +8,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Adds centers until the model is close enough. A warped and a plain model compete, since neither wins
- * on all targets, and the one with the better outlook grows next.
+ * Adds centers until the model is close enough. A warped and a plain model compete, since neither
+ * wins on all targets, and the one with the better outlook grows next.
  */
 final class Growth {
   private static final int MOST_POINTS = 80_000;
@@ -29,14 +29,18 @@ final class Growth {
     cloud = adapted.cloud();
   }
 
-  /** Grows a plain model for as long as it gains quickly, and returns whether it is close enough. */
+  /**
+   * Grows a plain model for as long as it gains quickly, and returns whether it is close enough.
+   */
   boolean tryPlain() {
     Candidate plain = Candidate.plain(run, cloud);
     candidates.add(plain);
     int largest = run.dimension <= 2 ? 280 : 24;
     do {
       grow(plain);
-    } while (bestDistance > run.aim() && plain.nextSize() <= largest && (plain.outlook() < 0.5 * plain.distance() || bestDistance < 2 * run.aim()));
+    } while (bestDistance > run.aim()
+        && plain.nextSize() <= largest
+        && (plain.outlook() < 0.5 * plain.distance() || bestDistance < 2 * run.aim()));
     return bestDistance <= run.aim();
   }
 
@@ -44,7 +48,10 @@ final class Growth {
   void enter(Adaptation.Outcome adapted, boolean plainMayWin) {
     boolean plainEntered = !candidates.isEmpty();
     blend = adapted.blend();
-    cloud = plainEntered && !adapted.cloud().equals(cloud) ? cloud.plus(adapted.cloud()) : adapted.cloud();
+    cloud =
+        plainEntered && !adapted.cloud().equals(cloud)
+            ? cloud.plus(adapted.cloud())
+            : adapted.cloud();
     if (run.options.warp()) {
       Candidate warped = Candidate.warped(run, blend, adapted.score().distance());
       candidates.add(warped);
@@ -89,17 +96,23 @@ final class Growth {
   private void grow(Candidate candidate) {
     double perCenter = 45 + 25 * run.dimension;
     double wanted = perCenter * candidate.nextSize() * Math.sqrt(candidate.patches());
-    int extra = run.afford((long) Math.min(MOST_POINTS, Math.max(8000, wanted)) - cloud.size(), 0.2);
+    int extra =
+        run.afford((long) Math.min(MOST_POINTS, Math.max(8000, wanted)) - cloud.size(), 0.2);
     if (extra > cloud.size() / 10) {
       Proposal proposal = blend.proposal(landscape.walls());
-      cloud = cloud.plus((best == null ? proposal : proposal.mixedWith(Source.of(best), 0.4)).draw(run, extra));
+      cloud =
+          cloud.plus(
+              (best == null ? proposal : proposal.mixedWith(Source.of(best), 0.4))
+                  .draw(run, extra));
       // Rivals must be compared on the same points.
       bestDistance = best == null ? bestDistance : Score.onHeldOut(run, cloud, best).distance();
     }
     candidate.grow(cloud);
     consider(candidate);
     run.reached(bestDistance);
-    run.report("kernels", 0.3 + 0.6 * Math.max(run.spent(), candidate.nextSize() / (candidate.nextSize() + 50.0)));
+    run.report(
+        "kernels",
+        0.3 + 0.6 * Math.max(run.spent(), candidate.nextSize() / (candidate.nextSize() + 50.0)));
   }
 
   private void consider(Candidate candidate) {

@@ -54,7 +54,8 @@ final class Orders {
     List<Integer> best = improved(hubsFirst);
     // A variable with one wall is usually a scale, which sets the spread of the others.
     List<Integer> scalesFirst = new ArrayList<>(hubsFirst);
-    scalesFirst.sort(Comparator.comparing(j -> Double.isFinite(walls.low(j)) == Double.isFinite(walls.high(j))));
+    scalesFirst.sort(
+        Comparator.comparing(j -> Double.isFinite(walls.low(j)) == Double.isFinite(walls.high(j))));
     Set<List<Integer>> orders = new LinkedHashSet<>(List.of(best, scalesFirst));
     for (int turn = 0; gains.length <= 3 && turn < 2 * gains.length; turn++) {
       List<Integer> turned = new ArrayList<>(best);

@@ -20,7 +20,7 @@ final class Patch {
   private final Box domain;
   private final @Nullable Whitening plainUnits;
   private Kernels kernels;
-  
+
   private boolean grown;
 
   private Patch(FitRun run, Warp warp, Box domain, @Nullable Whitening plainUnits) {
@@ -83,7 +83,7 @@ final class Patch {
     if (Double.isFinite(best.loss())
         && Arrays.stream(best.kernels().coefficients()).anyMatch(a -> a != 0)) {
       kernels = best.kernels();
-      }
+    }
     grown = true;
   }
 

@@ -68,7 +68,8 @@ final class PoleFinder {
   /** Returns a in density = distance^-a, or NaN if the density follows no such law. */
   private double exponent(double[] pole, double[] direction) {
     double[][] rungs = new double[RUNGS][];
-    Arrays.setAll(rungs, rung -> Points.step(pole, Elementary.exp(-LOG_TEN * (2 + rung)), direction));
+    Arrays.setAll(
+        rungs, rung -> Points.step(pole, Elementary.exp(-LOG_TEN * (2 + rung)), direction));
     double[] heights = landscape.heights(rungs);
     double outer = (heights[1] - heights[0]) / LOG_TEN;
     double inner = (heights[RUNGS - 1] - heights[RUNGS - 2]) / LOG_TEN;

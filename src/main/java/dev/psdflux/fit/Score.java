@@ -1,6 +1,7 @@
 package dev.psdflux.fit;
 
 import dev.psdflux.sample.Mixture;
+
 /**
  * How a model compares with the target on a cloud.
  *

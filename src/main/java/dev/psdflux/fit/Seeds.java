@@ -39,17 +39,20 @@ final class Seeds {
   Blend plant(List<List<Peak>> allHills) {
     List<List<Peak>> hills = allHills.subList(0, Math.min(allHills.size(), Hills.MOST));
     List<Flow> flows = new ArrayList<>();
-    double[] shares = Points.shares(hills.stream().mapToDouble(hill -> hill.get(0).logMass()).toArray(), 1);
+    double[] shares =
+        Points.shares(hills.stream().mapToDouble(hill -> hill.get(0).logMass()).toArray(), 1);
     int allowance = run.afford(150_000, 0.15) / hills.size();
     int sweeps = Math.min(SWEEPS, allowance / (PROBES_PER_MOVE * run.dimension));
     for (List<Peak> hill : hills) {
-      boolean walks = run.dimension > 1 && sweeps >= 10 * run.dimension && !isNearNormal(hill.get(0));
+      boolean walks =
+          run.dimension > 1 && sweeps >= 10 * run.dimension && !isNearNormal(hill.get(0));
       List<double[]> walked = walks ? walk(hill.get(0), sweeps) : List.of();
       if (!walked.isEmpty()) {
         double[][] user = landscape.toUser(Dense.transpose(walked.toArray(double[][]::new)));
         double[] logs = run.oracle.evaluate(user).logs();
         for (int i = 0; i < logs.length; i++) {
-          witnesses.add(new Witness(Points.point(user, i), logs[i], shares[flows.size()] / logs.length));
+          witnesses.add(
+              new Witness(Points.point(user, i), logs[i], shares[flows.size()] / logs.length));
         }
       }
       flows.add(Flow.of(landscape.walls(), spread(hill, walked)));

@@ -1,11 +1,10 @@
 package dev.psdflux.fit;
 
-import dev.psdflux.numeric.Dense;
-import java.util.stream.IntStream;
-import dev.psdflux.sample.Component;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.numeric.Dense;
 import dev.psdflux.numeric.Elementary;
+import dev.psdflux.sample.Component;
 import dev.psdflux.sample.Fitted;
 import dev.psdflux.sample.Mixture;
 import dev.psdflux.sample.RejectionBound;
@@ -16,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.IntStream;
 
 /** Judges a finished model on fresh points, and writes its report. */
 final class Validation {
@@ -119,21 +119,27 @@ final class Validation {
   }
 
   /**
-   * Returns the share of the witnesses at which the model is far too low. Importance sampling cannot
-   * see mass that no proposal reaches, but a walk over the target can.
+   * Returns the share of the witnesses at which the model is far too low. Importance sampling
+   * cannot see mass that no proposal reaches, but a walk over the target can.
    */
   private double unexplained(List<Seeds.Witness> witnesses) {
     if (witnesses.isEmpty()) {
       return 0;
     }
-    double[][] axes = Dense.transpose(witnesses.stream().map(Seeds.Witness::point).toArray(double[][]::new));
+    double[][] axes =
+        Dense.transpose(witnesses.stream().map(Seeds.Witness::point).toArray(double[][]::new));
     double[] logs = model.logDensity(run, axes);
     int[] missed =
         IntStream.range(0, logs.length)
-            .filter(i -> witnesses.get(i).logDensity() - score.logRatio() - logs[i] > UNEXPLAINED_LOG_RATIO)
+            .filter(
+                i ->
+                    witnesses.get(i).logDensity() - score.logRatio() - logs[i]
+                        > UNEXPLAINED_LOG_RATIO)
             .toArray();
     // A chain lingers, so one excursion into a far tail is not yet evidence.
-    return missed.length < 8 ? 0 : Arrays.stream(missed).mapToDouble(i -> witnesses.get(i).share()).sum();
+    return missed.length < 8
+        ? 0
+        : Arrays.stream(missed).mapToDouble(i -> witnesses.get(i).share()).sum();
   }
 
   private record Share(double value, double relativeError) {}
@@ -141,7 +147,9 @@ final class Validation {
   /** Counts the model's draws that the box and the constraint allow. This needs no evaluations. */
   private Share keptShare() {
     Component first = mixture.components().get(0);
-    if (!run.density.constrained() && first.warp().isIdentity() && first.domain().equals(mixture.box())) {
+    if (!run.density.constrained()
+        && first.warp().isIdentity()
+        && first.domain().equals(mixture.box())) {
       return new Share(1, 0);
     }
     double[][] axes = new double[run.dimension][REFUSAL_BLOCK];

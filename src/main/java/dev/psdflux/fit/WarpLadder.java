@@ -1,10 +1,10 @@
 package dev.psdflux.fit;
 
-import dev.psdflux.warp.Layer;
 import dev.psdflux.api.Box;
 import dev.psdflux.fit.FlowTrainer.Trained;
 import dev.psdflux.numeric.Dense;
 import dev.psdflux.warp.BoundsLayer;
+import dev.psdflux.warp.Layer;
 import dev.psdflux.warp.Tunable;
 import dev.psdflux.warp.TunableMarginals;
 import dev.psdflux.warp.TunableRadial;
@@ -23,7 +23,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class WarpLadder {
   private static final double WORTHWHILE = 0.85;
-  
 
   private final FitRun run;
   private final Cloud cloud;
@@ -77,11 +76,13 @@ final class WarpLadder {
     if (run.dimension > 2) {
       extend(best(), flow -> widened(flow, Shape.TWISTED));
     }
-    if (run.dimension > 1 && best().flow().stages().stream().noneMatch(TunableRadial.class::isInstance)) {
+    if (run.dimension > 1
+        && best().flow().stages().stream().noneMatch(TunableRadial.class::isInstance)) {
       extend(best(), flow -> widened(flow, Shape.CURVED).then(TunableRadial.of(run.dimension)));
     }
     if (run.dimension > 1) {
-      int[] reversed = IntStream.range(0, order.length).map(j -> order[order.length - 1 - j]).toArray();
+      int[] reversed =
+          IntStream.range(0, order.length).map(j -> order[order.length - 1 - j]).toArray();
       extend(best(), flow -> flow.then(TunableTriangle.of(reversed, Shape.CURVED)));
     }
     if (run.dimension <= 3) {
@@ -115,7 +116,12 @@ final class WarpLadder {
       return from;
     }
     Rung rung = new Rung(from.trainer(), from.trainer().train(flow), from.order());
-    FitRun.trace("  {} with {} knobs, order {}: loss {}", flow.warp().layers().stream().map(Layer::kind).toList(), flow.knobs().length, Arrays.toString(rung.order()), rung.loss());
+    FitRun.trace(
+        "  {} with {} knobs, order {}: loss {}",
+        flow.warp().layers().stream().map(Layer::kind).toList(),
+        flow.knobs().length,
+        Arrays.toString(rung.order()),
+        rung.loss());
     boolean richer =
         flow.knobs().length > best().flow().knobs().length
             || !flow.walls().equals(best().flow().walls());

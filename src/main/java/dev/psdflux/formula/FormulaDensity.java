@@ -15,7 +15,12 @@ import org.jspecify.annotations.Nullable;
  * @param text writes the problem as self-contained JSON
  */
 public record FormulaDensity(
-    List<String> names, Box box, Form form, Formula formula, @Nullable Formula where, Supplier<String> text)
+    List<String> names,
+    Box box,
+    Form form,
+    Formula formula,
+    @Nullable Formula where,
+    Supplier<String> text)
     implements Density {
 
   @Override

@@ -9,8 +9,8 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * The names that formulas may use: variables, data columns and earlier definitions. Its methods throw
- * {@link FormulaException}.
+ * The names that formulas may use: variables, data columns and earlier definitions. Its methods
+ * throw {@link FormulaException}.
  */
 public final class FormulaScope {
   private final Graph graph;
@@ -24,9 +24,11 @@ public final class FormulaScope {
    *
    * @param columns data columns of equal length
    * @param mostDepth the deepest nesting allowed
-   * @param mostCells the limit on data cells, which also bounds the work and memory derived from them
+   * @param mostCells the limit on data cells, which also bounds the work and memory derived from
+   *     them
    */
-  public FormulaScope(List<String> variables, Map<String, double[]> columns, int mostDepth, long mostCells) {
+  public FormulaScope(
+      List<String> variables, Map<String, double[]> columns, int mostDepth, long mostCells) {
     graph = new Graph(new Table(List.copyOf(columns.values()), mostCells));
     functions = new Functions(graph);
     this.mostDepth = mostDepth;

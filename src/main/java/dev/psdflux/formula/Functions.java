@@ -1,9 +1,9 @@
 package dev.psdflux.formula;
 
-import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Arrays;
 import java.util.EnumSet;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
@@ -33,7 +33,8 @@ final class Functions {
     LogDensities laws = new LogDensities(graph);
     define("normal_lpdf", x -> laws.normal(x[0], x[1], x[2]), "y", "mu", "sigma");
     define("lognormal_lpdf", x -> laws.lognormal(x[0], x[1], x[2]), "y", "mu", "sigma");
-    define("cauchy_lpdf", x -> laws.student(x[0], graph.constant(1), x[1], x[2]), "y", "mu", "sigma");
+    define(
+        "cauchy_lpdf", x -> laws.student(x[0], graph.constant(1), x[1], x[2]), "y", "mu", "sigma");
     define("student_t_lpdf", x -> laws.student(x[0], x[1], x[2], x[3]), "y", "nu", "mu", "sigma");
     define("exponential_lpdf", x -> laws.gamma(x[0], graph.constant(1), x[1]), "y", "rate");
     define("gamma_lpdf", x -> laws.gamma(x[0], x[1], x[2]), "y", "shape", "rate");
@@ -52,16 +53,27 @@ final class Functions {
     if (definition == null) {
       throw new FormulaException(
           name.offset(),
-          "there is no function " + name.shown() + (name.text().equals("ln") ? "; did you mean 'log'?" : Names.suggestion(name.text(), definitions.keySet())));
+          "there is no function "
+              + name.shown()
+              + (name.text().equals("ln")
+                  ? "; did you mean 'log'?"
+                  : Names.suggestion(name.text(), definitions.keySet())));
     }
     List<String> parameters = definition.parameters();
     if (parameters.equals(MANY) ? arguments.size() < 2 : arguments.size() != parameters.size()) {
       throw new FormulaException(
           name.offset(),
-          "write " + name.text() + "(" + String.join(", ", parameters) + "); this call has " + arguments.size() + (arguments.size() == 1 ? " argument" : " arguments"));
+          "write "
+              + name.text()
+              + "("
+              + String.join(", ", parameters)
+              + "); this call has "
+              + arguments.size()
+              + (arguments.size() == 1 ? " argument" : " arguments"));
     }
     if (name.text().equals("sum") && graph.table.rows() == 0) {
-      throw new FormulaException(name.offset(), "sum adds over the rows of `data`, but no column of data is used");
+      throw new FormulaException(
+          name.offset(), "sum adds over the rows of `data`, but no column of data is used");
     }
     return definition.build().apply(arguments.toArray(Node[]::new));
   }
@@ -76,6 +88,8 @@ final class Functions {
   }
 
   private Node fold(Op op, Node[] arguments) {
-    return Arrays.stream(arguments).reduce((left, right) -> graph.apply(op, left, right)).orElseThrow();
+    return Arrays.stream(arguments)
+        .reduce((left, right) -> graph.apply(op, left, right))
+        .orElseThrow();
   }
 }

@@ -29,7 +29,9 @@ final class Graph {
   Node apply(Op op, Node... arguments) {
     if (Arrays.stream(arguments).allMatch(Node::isConstant)) {
       int last = arguments.length - 1;
-      return constant(Scalars.apply(op, arguments[0].value, arguments[Math.min(1, last)].value, arguments[last].value));
+      return constant(
+          Scalars.apply(
+              op, arguments[0].value, arguments[Math.min(1, last)].value, arguments[last].value));
     }
     Node first = arguments[0];
     if (op == Op.IF && !first.byPoint && table.holdsInEveryRow(first)) {
@@ -95,7 +97,9 @@ final class Graph {
       return node(Op.POWER, List.of(base, constant(exponent)), 0);
     }
     if (exponent <= 1) {
-      return exponent == 1 ? base : exponent == 0 ? constant(1) : apply(Op.DIVIDE, constant(1), power(base, -exponent));
+      return exponent == 1
+          ? base
+          : exponent == 0 ? constant(1) : apply(Op.DIVIDE, constant(1), power(base, -exponent));
     }
     Node half = power(base, Math.floor(exponent / 2));
     return exponent % 2 == 0 ? times(half, half) : times(times(half, half), base);

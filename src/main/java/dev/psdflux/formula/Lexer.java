@@ -77,7 +77,8 @@ final class Lexer {
       if (at == 0) {
         throw new FormulaException(start, "this backtick is never closed");
       }
-      return new Token(Kind.NAME, Names.canonical(text.substring(start + 1, at - 1).strip()), start);
+      return new Token(
+          Kind.NAME, Names.canonical(text.substring(start + 1, at - 1).strip()), start);
     }
     for (String symbol : SYMBOLS) {
       if (text.startsWith(symbol, at)) {
@@ -87,7 +88,11 @@ final class Lexer {
     }
     String pasted = PASTED.get(text.charAt(at++));
     if (pasted == null) {
-      throw new FormulaException(start, "a formula cannot hold " + Names.quoted(Character.toString(text.codePointAt(start))) + advice(text.charAt(start)));
+      throw new FormulaException(
+          start,
+          "a formula cannot hold "
+              + Names.quoted(Character.toString(text.codePointAt(start)))
+              + advice(text.charAt(start)));
     }
     return new Token(Kind.SYMBOL, pasted, start);
   }

@@ -18,16 +18,21 @@ final class LogDensities {
   }
 
   Node normal(Node y, Node mu, Node sigma) {
-    return graph.minus(graph.times(-0.5, squaredScore(y, mu, sigma)), graph.plus(log(sigma), graph.constant(HALF_LOG_TWO_PI)));
+    return graph.minus(
+        graph.times(-0.5, squaredScore(y, mu, sigma)),
+        graph.plus(log(sigma), graph.constant(HALF_LOG_TWO_PI)));
   }
 
   Node lognormal(Node y, Node mu, Node sigma) {
-    return checked(within(positive(y), graph.minus(normal(log(y), mu, sigma), log(y))), positive(sigma));
+    return checked(
+        within(positive(y), graph.minus(normal(log(y), mu, sigma), log(y))), positive(sigma));
   }
 
   Node student(Node y, Node nu, Node mu, Node sigma) {
     Node power = graph.times(0.5, graph.plus(nu, one));
-    Node kernel = graph.times(power, graph.apply(Op.LOG1P, graph.times(squaredScore(y, mu, sigma), reciprocal(nu))));
+    Node kernel =
+        graph.times(
+            power, graph.apply(Op.LOG1P, graph.times(squaredScore(y, mu, sigma), reciprocal(nu))));
     Node constant =
         graph.minus(
             graph.minus(logGamma(power), logGamma(graph.times(0.5, nu))),
@@ -38,24 +43,35 @@ final class LogDensities {
   Node gamma(Node y, Node shape, Node rate) {
     Node kernel = graph.minus(weighted(graph.minus(shape, one), log(y)), graph.times(rate, y));
     Node constant = graph.minus(graph.times(shape, log(rate)), logGamma(shape));
-    return checked(graph.plus(within(atMost(zero, y), kernel), constant), both(positive(shape), positive(rate)));
+    return checked(
+        graph.plus(within(atMost(zero, y), kernel), constant),
+        both(positive(shape), positive(rate)));
   }
 
   Node beta(Node y, Node alpha, Node beta) {
-    Node kernel = graph.plus(weighted(graph.minus(alpha, one), log(y)), weighted(graph.minus(beta, one), logComplement(y)));
-    Node constant = graph.minus(logGamma(graph.plus(alpha, beta)), graph.plus(logGamma(alpha), logGamma(beta)));
-    return checked(graph.plus(within(between(y, one), kernel), constant), both(positive(alpha), positive(beta)));
+    Node kernel =
+        graph.plus(
+            weighted(graph.minus(alpha, one), log(y)),
+            weighted(graph.minus(beta, one), logComplement(y)));
+    Node constant =
+        graph.minus(logGamma(graph.plus(alpha, beta)), graph.plus(logGamma(alpha), logGamma(beta)));
+    return checked(
+        graph.plus(within(between(y, one), kernel), constant),
+        both(positive(alpha), positive(beta)));
   }
 
   Node poisson(Node count, Node rate) {
     Node kernel = graph.minus(weighted(count, log(rate)), rate);
-    return checked(within(atMost(zero, count), graph.minus(kernel, logFactorial(count))), atMost(zero, rate));
+    return checked(
+        within(atMost(zero, count), graph.minus(kernel, logFactorial(count))), atMost(zero, rate));
   }
 
   Node binomial(Node count, Node trials, Node chance) {
     Node failures = graph.minus(trials, count);
-    Node kernel = graph.plus(weighted(count, log(chance)), weighted(failures, logComplement(chance)));
-    Node ways = graph.minus(logFactorial(trials), graph.plus(logFactorial(count), logFactorial(failures)));
+    Node kernel =
+        graph.plus(weighted(count, log(chance)), weighted(failures, logComplement(chance)));
+    Node ways =
+        graph.minus(logFactorial(trials), graph.plus(logFactorial(count), logFactorial(failures)));
     return checked(within(between(count, trials), graph.plus(kernel, ways)), between(chance, one));
   }
 

@@ -4,8 +4,8 @@ import dev.psdflux.numeric.Elementary;
 import java.util.Arrays;
 
 /**
- * Applies an operation to many lanes, with the same results as {@link Scalars}. The common cases have
- * loops of their own, which the JIT compiler vectorises or inlines.
+ * Applies an operation to many lanes, with the same results as {@link Scalars}. The common cases
+ * have loops of their own, which the JIT compiler vectorises or inlines.
  */
 final class Loops {
   private Loops() {}

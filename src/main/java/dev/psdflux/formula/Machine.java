@@ -31,7 +31,8 @@ final class Machine {
     for (int at = 0; at < ops.length; at++) {
       Program.Step step = program.steps.get(at);
       ops[at] = step.op();
-      sources[at] = Arrays.stream(step.from()).mapToObj(slot -> slots[slot]).toArray(Operand[]::new);
+      sources[at] =
+          Arrays.stream(step.from()).mapToObj(slot -> slots[slot]).toArray(Operand[]::new);
       targets[at] = slots[step.to()].lanes;
       RowSum sum = step.sum();
       if (sum != null) {
@@ -53,7 +54,8 @@ final class Machine {
       if (ops[at] == Op.SUM) {
         sums.get(nextSum++).run(from, targets[at], count);
       } else {
-        Loops.apply(ops[at], from[0], from[from.length / 2], from[from.length - 1], targets[at], count);
+        Loops.apply(
+            ops[at], from[0], from[from.length / 2], from[from.length - 1], targets[at], count);
       }
     }
     return result;

@@ -44,13 +44,19 @@ public final class Names {
     return "'" + shown.replaceAll("[\\p{Cc}\\p{Cf}]", "?") + "'";
   }
 
-  /** Returns the end of a message about an unknown name: the nearest known one, or a few of them. */
+  /**
+   * Returns the end of a message about an unknown name: the nearest known one, or a few of them.
+   */
   public static String suggestion(String name, Collection<String> known) {
     String nearest = "";
     int least = Math.max(1, name.length() / 3) + 1;
     for (String other : known) {
-      boolean comparable = name.length() <= LONGEST_SHOWN && Math.abs(other.length() - name.length()) < least;
-      int distance = comparable ? distance(name.toLowerCase(Locale.ROOT), other.toLowerCase(Locale.ROOT)) : least;
+      boolean comparable =
+          name.length() <= LONGEST_SHOWN && Math.abs(other.length() - name.length()) < least;
+      int distance =
+          comparable
+              ? distance(name.toLowerCase(Locale.ROOT), other.toLowerCase(Locale.ROOT))
+              : least;
       if (distance < least && distance < name.length()) {
         nearest = other;
         least = distance;
@@ -61,7 +67,9 @@ public final class Names {
     }
     return known.isEmpty()
         ? ""
-        : "; known are " + String.join(", ", known.stream().limit(40).map(Names::quoted).toList()) + (known.size() > 40 ? " and more" : "");
+        : "; known are "
+            + String.join(", ", known.stream().limit(40).map(Names::quoted).toList())
+            + (known.size() > 40 ? " and more" : "");
   }
 
   static boolean starts(int letter) {
@@ -87,7 +95,10 @@ public final class Names {
         }
         int change = costs[i - 1][j - 1] + (from.charAt(i - 1) == to.charAt(j - 1) ? 0 : 1);
         costs[i][j] = Math.min(change, 1 + Math.min(costs[i - 1][j], costs[i][j - 1]));
-        if (i > 1 && j > 1 && from.charAt(i - 1) == to.charAt(j - 2) && from.charAt(i - 2) == to.charAt(j - 1)) {
+        if (i > 1
+            && j > 1
+            && from.charAt(i - 1) == to.charAt(j - 2)
+            && from.charAt(i - 2) == to.charAt(j - 1)) {
           costs[i][j] = Math.min(costs[i][j], costs[i - 2][j - 2] + 1);
         }
       }

@@ -1,17 +1,19 @@
 package dev.psdflux.formula;
 
-import java.util.Set;
-import java.util.LinkedHashSet;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.formula.Lexer.Kind;
 import dev.psdflux.formula.Lexer.Token;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Reads one formula into a graph, by recursive descent from the loosest operator to the tightest. */
+/**
+ * Reads one formula into a graph, by recursive descent from the loosest operator to the tightest.
+ */
 final class Parser {
   private static final List<String> COMPARISONS = List.of("<", "<=", ">", ">=", "==", "!=");
 
@@ -26,8 +28,14 @@ final class Parser {
   private int openSums;
   private @Nullable Token strayColumn;
 
-  Parser(Graph graph, Functions functions, Map<String, Node> scope, Set<String> otherNames, int mostDepth, String text) {
- this.otherNames = otherNames;
+  Parser(
+      Graph graph,
+      Functions functions,
+      Map<String, Node> scope,
+      Set<String> otherNames,
+      int mostDepth,
+      String text) {
+    this.otherNames = otherNames;
     this.graph = graph;
     this.functions = functions;
     this.scope = scope;
@@ -39,11 +47,13 @@ final class Parser {
   Node parse(boolean mayVaryByRow) {
     Node node = disjunction();
     if (peek().kind() != Kind.END) {
-      throw unexpected(peek().is(")") || peek().is(",") ? "the end of the formula" : "an operator such as *");
+      throw unexpected(
+          peek().is(")") || peek().is(",") ? "the end of the formula" : "an operator such as *");
     }
     if (!mayVaryByRow && strayColumn != null) {
       throw new FormulaException(
-          strayColumn.offset(), strayColumn.shown() + " has one value per row of data, so it must stand inside sum(...)");
+          strayColumn.offset(),
+          strayColumn.shown() + " has one value per row of data, so it must stand inside sum(...)");
     }
     return node;
   }
@@ -152,14 +162,17 @@ final class Parser {
   private Node name(Token token) {
     Node node = scope.get(token.text());
     if (node == null) {
- Set<String> known = new LinkedHashSet<>(scope.keySet());
- known.addAll(otherNames);
- known.remove("π");
+      Set<String> known = new LinkedHashSet<>(scope.keySet());
+      known.addAll(otherNames);
+      known.remove("π");
       throw new FormulaException(
           token.offset(),
           functions.has(token.text())
               ? token.shown() + " is a function, and needs its arguments in brackets"
-              : "the name " + token.shown() + " is not defined" + Names.suggestion(token.text(), known));
+              : "the name "
+                  + token.shown()
+                  + " is not defined"
+                  + Names.suggestion(token.text(), known));
     }
     if (node.byRow && openSums == 0 && strayColumn == null) {
       strayColumn = token;
@@ -169,7 +182,10 @@ final class Parser {
 
   private Node nested(Supplier<Node> part) {
     if (++depth > mostDepth) {
-      throw new FormulaException(ErrorCode.TOO_LARGE, peek().offset(), "the formula is nested more than " + mostDepth + " deep");
+      throw new FormulaException(
+          ErrorCode.TOO_LARGE,
+          peek().offset(),
+          "the formula is nested more than " + mostDepth + " deep");
     }
     Node node = part.get();
     depth--;
@@ -197,6 +213,7 @@ final class Parser {
   }
 
   private FormulaException unexpected(String wanted) {
-    return new FormulaException(peek().offset(), "expected " + wanted + ", but found " + peek().shown());
+    return new FormulaException(
+        peek().offset(), "expected " + wanted + ", but found " + peek().shown());
   }
 }

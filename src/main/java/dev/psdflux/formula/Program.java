@@ -53,7 +53,8 @@ final class Program {
       if (from != null) {
         Op op = node.op == Op.ADD && from.size() == 3 ? Op.MULTIPLY_ADD : node.op;
         int to = registers.claim(node);
-        steps.add(new Step(op, from.stream().mapToInt(registers::read).toArray(), to, sums.get(node)));
+        steps.add(
+            new Step(op, from.stream().mapToInt(registers::read).toArray(), to, sums.get(node)));
       }
     }
     result = registers.read(root);
@@ -69,12 +70,19 @@ final class Program {
     return sum == null ? node.arguments : sum.pointInputs();
   }
 
-  /** Lets an addition absorb a product that nothing else uses, which saves a pass over the lanes. */
+  /**
+   * Lets an addition absorb a product that nothing else uses, which saves a pass over the lanes.
+   */
   private static void fuse(Node node, Map<Node, List<Node>> operands, Map<Node, Integer> uses) {
     for (int side = 1; side >= 0 && node.op == Op.ADD; side--) {
       Node product = node.arguments.get(side);
-      if (product.op == Op.MULTIPLY && uses.getOrDefault(product, 0) == 1 && operands.remove(product) != null) {
-        operands.put(node, List.of(product.arguments.get(0), product.arguments.get(1), node.arguments.get(1 - side)));
+      if (product.op == Op.MULTIPLY
+          && uses.getOrDefault(product, 0) == 1
+          && operands.remove(product) != null) {
+        operands.put(
+            node,
+            List.of(
+                product.arguments.get(0), product.arguments.get(1), node.arguments.get(1 - side)));
         return;
       }
     }

@@ -22,9 +22,14 @@ final class RowSum {
     body = new Program(term, node -> !node.isMixed(), table);
     table.charge(body.size());
     rows = table.rows();
-    pointSlots = IntStream.range(0, body.inputs.size()).filter(j -> body.inputs.get(j).byPoint).toArray();
-    rowSlots = IntStream.range(0, body.inputs.size()).filter(j -> body.inputs.get(j).byRow).toArray();
-    rowTiles = Arrays.stream(rowSlots).mapToObj(j -> table.tiles(body.inputs.get(j))).toArray(double[][][]::new);
+    pointSlots =
+        IntStream.range(0, body.inputs.size()).filter(j -> body.inputs.get(j).byPoint).toArray();
+    rowSlots =
+        IntStream.range(0, body.inputs.size()).filter(j -> body.inputs.get(j).byRow).toArray();
+    rowTiles =
+        Arrays.stream(rowSlots)
+            .mapToObj(j -> table.tiles(body.inputs.get(j)))
+            .toArray(double[][][]::new);
   }
 
   /** Returns the parts of the term that depend on the point alone. */

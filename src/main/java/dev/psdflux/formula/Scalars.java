@@ -5,7 +5,9 @@ import org.apache.commons.math3.special.Erf;
 import org.apache.commons.math3.special.Gamma;
 import org.apache.commons.math3.util.FastMath;
 
-/** What each operation means. All is plain Java arithmetic, which gives the same bits on any JVM. */
+/**
+ * What each operation means. All is plain Java arithmetic, which gives the same bits on any JVM.
+ */
 final class Scalars {
   private Scalars() {}
 
@@ -17,7 +19,10 @@ final class Scalars {
       case DIVIDE -> a / b;
       case MULTIPLY_ADD -> a * b + c;
       case ZERO_TIMES -> a == 0 ? 0 : a * b;
-      case POWER -> a > 0 && Double.isFinite(a + b) ? Elementary.exp(b * Elementary.log(a)) : StrictMath.pow(a, b);
+      case POWER ->
+          a > 0 && Double.isFinite(a + b)
+              ? Elementary.exp(b * Elementary.log(a))
+              : StrictMath.pow(a, b);
       case MIN -> Math.min(a, b);
       case MAX -> Math.max(a, b);
       case LOG_ADD_EXP -> logAddExp(a, b);

@@ -37,7 +37,9 @@ final class Table {
   boolean holdsInEveryRow(Node condition) {
     return condition.isConstant()
         ? Math.abs(condition.value) > 0
-        : Arrays.stream(compute(condition)).flatMapToDouble(Arrays::stream).allMatch(value -> Math.abs(value) > 0);
+        : Arrays.stream(compute(condition))
+            .flatMapToDouble(Arrays::stream)
+            .allMatch(value -> Math.abs(value) > 0);
   }
 
   /** Charges for work on every row, and refuses a formula that has too much of it. */
@@ -56,7 +58,11 @@ final class Table {
       int count = Math.min(Machine.LANES, rows() - from);
       for (int j = 0; j < program.inputs.size(); j++) {
         if (program.inputs.get(j).op == Op.COLUMN) {
-          machine.input(j).set(Arrays.copyOfRange(columns.get((int) program.inputs.get(j).value), from, from + count));
+          machine
+              .input(j)
+              .set(
+                  Arrays.copyOfRange(
+                      columns.get((int) program.inputs.get(j).value), from, from + count));
         }
       }
       tiles[tile] = Arrays.copyOf(machine.run(count).lanes, count);
@@ -67,7 +73,9 @@ final class Table {
   private static void require(boolean withinLimit) {
     if (!withinLimit) {
       throw new FormulaException(
-          ErrorCode.TOO_LARGE, 0, "the formula's length times the rows of data is past the limit; use fewer rows or terms");
+          ErrorCode.TOO_LARGE,
+          0,
+          "the formula's length times the rows of data is past the limit; use fewer rows or terms");
     }
   }
 }

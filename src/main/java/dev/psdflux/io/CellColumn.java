@@ -27,7 +27,8 @@ final class CellColumn {
   /** Adds a cell, and returns whether it is a finite number. */
   boolean add(long line, String text) {
     double point = Numerals.withPoint(text);
-    double comma = text.indexOf('.') < 0 && text.indexOf(',') < 0 ? point : Numerals.withComma(text);
+    double comma =
+        text.indexOf('.') < 0 && text.indexOf(',') < 0 ? point : Numerals.withComma(text);
     byPoint.add(point);
     byComma.add(comma);
     if (Double.isNaN(comma)) {

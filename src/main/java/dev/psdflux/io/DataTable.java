@@ -17,7 +17,8 @@ import org.apache.commons.csv.CSVRecord;
 
 /** Reads the wanted numeric columns of a table, as spreadsheets and statistics programs save it. */
 public final class DataTable {
-  private static final Pattern SUMMARY = Pattern.compile("(?i)(grand )?(totals?|sum|summe|gesamt|average):?");
+  private static final Pattern SUMMARY =
+      Pattern.compile("(?i)(grand )?(totals?|sum|summe|gesamt|average):?");
 
   private final String file;
   private final TableLayout layout;
@@ -48,9 +49,11 @@ public final class DataTable {
    *
    * @param file how messages refer to it
    */
-  public static Contents read(String file, String decoded, Set<String> wanted, ProblemLimits limits) {
+  public static Contents read(
+      String file, String decoded, Set<String> wanted, ProblemLimits limits) {
     if (decoded.startsWith("PK\3\4") || decoded.indexOf('\0') >= 0) {
-      throw new PsdFluxException(ErrorCode.BAD_PROBLEM, file + " is not a text table; save it as CSV");
+      throw new PsdFluxException(
+          ErrorCode.BAD_PROBLEM, file + " is not a text table; save it as CSV");
     }
     String text = TextFile.tidy(decoded);
     TableLayout layout = TableLayout.find(text, wanted);
@@ -61,11 +64,13 @@ public final class DataTable {
   }
 
   private Contents read(String text, Set<String> wanted) {
-    List<String> names = layout.headers().stream().map(header -> TableLayout.nameOf(header, wanted)).toList();
+    List<String> names =
+        layout.headers().stream().map(header -> TableLayout.nameOf(header, wanted)).toList();
     for (int index = 0; index < names.size(); index++) {
       if (wanted.contains(names.get(index))) {
         if (names.indexOf(names.get(index)) < index) {
-          throw fault(layout.headerRecord(), "two columns are called " + Names.quoted(names.get(index)));
+          throw fault(
+              layout.headerRecord(), "two columns are called " + Names.quoted(names.get(index)));
         }
         columns.add(new CellColumn(names.get(index), index));
       }
@@ -84,7 +89,8 @@ public final class DataTable {
       for (CSVRecord record : parser) {
         line = parser.getCurrentLineNumber();
         List<String> cells = record.stream().map(String::strip).toList();
-        if (record.getRecordNumber() > layout.headerRecord() && !cells.stream().allMatch(String::isEmpty)) {
+        if (record.getRecordNumber() > layout.headerRecord()
+            && !cells.stream().allMatch(String::isEmpty)) {
           readRow(line, cells);
         }
       }
@@ -95,7 +101,9 @@ public final class DataTable {
       throw fault(layout.headerRecord(), "no rows follow the header");
     }
     if (summaryLine > 0) {
-      throw fault(summaryLine, "the last row looks like a total and not like data; delete it, or rename it");
+      throw fault(
+          summaryLine,
+          "the last row looks like a total and not like data; delete it, or rename it");
     }
   }
 
@@ -106,24 +114,44 @@ public final class DataTable {
     }
     // R leaves the column of row names out of the header.
     boolean numbered = cells.get(0).equals(String.valueOf(rows + 1));
-    boolean named = Double.isNaN(Numerals.parse(cells.get(0))) || numbered || layout.delimiter() != ',';
+    boolean named =
+        Double.isNaN(Numerals.parse(cells.get(0))) || numbered || layout.delimiter() != ',';
     rowNames = rows == 0 && used == width + 1 && named ? 1 : rowNames;
     if (used > width + rowNames || (rowNames == 1 && (cells.size() <= width || !named))) {
-      throw fault(line, "this row has " + used + " cells, but the header has " + width + "; put quotes around cells that hold the delimiter");
+      throw fault(
+          line,
+          "this row has "
+              + used
+              + " cells, but the header has "
+              + width
+              + "; put quotes around cells that hold the delimiter");
     }
     if (++rows > limits.dataRows() || (long) rows * columns.size() > limits.dataCells()) {
       throw new PsdFluxException(
-          ErrorCode.TOO_LARGE, file + " is past the limit of " + limits.dataRows() + " rows or " + limits.dataCells() + " cells in use");
+          ErrorCode.TOO_LARGE,
+          file
+              + " is past the limit of "
+              + limits.dataRows()
+              + " rows or "
+              + limits.dataCells()
+              + " cells in use");
     }
     // Between spaces an empty cell leaves no trace, and would shift its neighbours.
-    if (layout.delimiter() == ' ' && used < width + rowNames && !layout.headers().get(width - 1).isEmpty()) {
+    if (layout.delimiter() == ' '
+        && used < width + rowNames
+        && !layout.headers().get(width - 1).isEmpty()) {
       throw fault(line, "this row has " + used + " cells, but the header has " + width);
     }
     summaryLine = rows > 1 && SUMMARY.matcher(cells.get(0)).matches() ? line : 0;
     for (CellColumn column : columns) {
-      String cell = column.index + rowNames < cells.size() ? cells.get(column.index + rowNames) : "";
+      String cell =
+          column.index + rowNames < cells.size() ? cells.get(column.index + rowNames) : "";
       if (!column.add(line, cell)) {
-        throw fault(new Cell(line, column.name, cell), cell.isEmpty() ? "the cell is empty; fill it in, or delete the row" : Names.quoted(cell) + " is not a finite number");
+        throw fault(
+            new Cell(line, column.name, cell),
+            cell.isEmpty()
+                ? "the cell is empty; fill it in, or delete the row"
+                : Names.quoted(cell) + " is not a finite number");
       }
     }
   }
@@ -131,7 +159,12 @@ public final class DataTable {
   private boolean hasDecimalComma(CellColumn column) {
     Cell needsComma = column.needsComma;
     if (needsComma != null && column.needsPoint != null) {
-      throw fault(needsComma, Names.quoted(needsComma.text()) + " has a decimal comma, but line " + column.needsPoint.line() + " has a decimal point");
+      throw fault(
+          needsComma,
+          Names.quoted(needsComma.text())
+              + " has a decimal comma, but line "
+              + column.needsPoint.line()
+              + " has a decimal point");
     }
     Cell ambiguous = column.ambiguous;
     if (ambiguous == null || needsComma != null || column.needsPoint != null) {
@@ -144,14 +177,18 @@ public final class DataTable {
     }
     boolean semicolons = layout.delimiter() == ';';
     if (semicolons != ambiguous.text().contains(",")) {
-      throw fault(ambiguous, Names.quoted(ambiguous.text()) + " could have a decimal mark or a thousands separator; save the table without thousands separators, with commas between cells and decimal points");
+      throw fault(
+          ambiguous,
+          Names.quoted(ambiguous.text())
+              + " could have a decimal mark or a thousands separator; save the table without thousands separators, with commas between cells and decimal points");
     }
     return semicolons;
   }
 
   private PsdFluxException fault(Cell cell, String message) {
     return new PsdFluxException(
-        ErrorCode.BAD_PROBLEM, file + ", row " + cell.line() + ", column " + Names.quoted(cell.column()) + ": " + message);
+        ErrorCode.BAD_PROBLEM,
+        file + ", row " + cell.line() + ", column " + Names.quoted(cell.column()) + ": " + message);
   }
 
   private PsdFluxException fault(long line, String message) {

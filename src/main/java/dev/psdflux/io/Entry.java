@@ -4,7 +4,9 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A value in a YAML or JSON document. Scalars stay text, so a variable may be called y, n or on. */
+/**
+ * A value in a YAML or JSON document. Scalars stay text, so a variable may be called y, n or on.
+ */
 sealed interface Entry {
   /** Returns where the value starts in the text. */
   int offset();
@@ -23,7 +25,8 @@ sealed interface Entry {
    * @param numbers the leading items that are finite numbers
    * @param firstOther the first item that is not one
    */
-  record Sequence(int offset, List<Entry> items, double[] numbers, @Nullable Entry firstOther) implements Entry {}
+  record Sequence(int offset, List<Entry> items, double[] numbers, @Nullable Entry firstOther)
+      implements Entry {}
 
   /** A mapping, in order. */
   record Mapping(int offset, Map<String, Field> fields) implements Entry {}

@@ -50,7 +50,10 @@ final class EntryBuilder {
 
   void begin(int offset, boolean mapping) {
     if (open.size() == DEEPEST) {
-      throw text.fault(ErrorCode.TOO_LARGE, offset, "lists and mappings are nested more than " + DEEPEST + " deep");
+      throw text.fault(
+          ErrorCode.TOO_LARGE,
+          offset,
+          "lists and mappings are nested more than " + DEEPEST + " deep");
     }
     open.push(new Open(offset, mapping));
   }
@@ -60,7 +63,8 @@ final class EntryBuilder {
     Entry entry =
         done.mapping
             ? new Entry.Mapping(done.offset, done.fields)
-            : new Entry.Sequence(done.offset, done.items, done.numbers.build().toArray(), done.firstOther);
+            : new Entry.Sequence(
+                done.offset, done.items, done.numbers.build().toArray(), done.firstOther);
     add(entry);
     return entry;
   }
@@ -78,7 +82,13 @@ final class EntryBuilder {
       addToList(parent, entry);
     }
     if (entries > MOST_ENTRIES || numbers > limits.dataCells()) {
-      throw text.fault(ErrorCode.TOO_LARGE, entry.offset(), "the problem is past the limit of " + (entries > MOST_ENTRIES ? MOST_ENTRIES + " entries" : limits.dataCells() + " numbers"));
+      throw text.fault(
+          ErrorCode.TOO_LARGE,
+          entry.offset(),
+          "the problem is past the limit of "
+              + (entries > MOST_ENTRIES
+                  ? MOST_ENTRIES + " entries"
+                  : limits.dataCells() + " numbers"));
     }
   }
 
@@ -115,7 +125,8 @@ final class EntryBuilder {
       }
     }
     // Long lists of scalars are columns of data, and only their numbers are ever read.
-    if (parent.items.size() < UNPACKED || (parent.leadingNumbers <= UNPACKED && !(entry instanceof Scalar))) {
+    if (parent.items.size() < UNPACKED
+        || (parent.leadingNumbers <= UNPACKED && !(entry instanceof Scalar))) {
       parent.items.add(entry);
       entries++;
     }

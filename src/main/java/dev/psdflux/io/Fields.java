@@ -24,7 +24,12 @@ record Fields(ProblemText text, Map<String, Field> byKey) {
   Fields allowing(List<String> keys) {
     for (Field field : all()) {
       if (!keys.contains(field.key().value())) {
-        throw text.fault(field.key(), "the key " + Names.quoted(field.key().value()) + " is unknown" + Names.suggestion(field.key().value(), keys));
+        throw text.fault(
+            field.key(),
+            "the key "
+                + Names.quoted(field.key().value())
+                + " is unknown"
+                + Names.suggestion(field.key().value(), keys));
       }
     }
     return this;
@@ -36,10 +41,14 @@ record Fields(ProblemText text, Map<String, Field> byKey) {
 
   /** Returns a key's value, unless it is absent or null. */
   Optional<Entry> get(String key) {
-    return Optional.ofNullable(byKey.get(key)).map(Field::value).filter(value -> !(value instanceof Scalar scalar && scalar.isNull()));
+    return Optional.ofNullable(byKey.get(key))
+        .map(Field::value)
+        .filter(value -> !(value instanceof Scalar scalar && scalar.isNull()));
   }
 
   Fields section(String key, String expectation) {
-    return get(key).map(value -> of(text, value, expectation)).orElseGet(() -> new Fields(text, Map.of()));
+    return get(key)
+        .map(value -> of(text, value, expectation))
+        .orElseGet(() -> new Fields(text, Map.of()));
   }
 }

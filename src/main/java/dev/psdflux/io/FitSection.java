@@ -14,7 +14,17 @@ import java.util.function.Supplier;
 /** Reads the `fit` section of a problem. */
 final class FitSection {
   private static final List<String> KEYS =
-      List.of("tolerance", "maxEvaluations", "seed", "hints", "method", "centers", "evaluations", "tau", "lambda", "warp");
+      List.of(
+          "tolerance",
+          "maxEvaluations",
+          "seed",
+          "hints",
+          "method",
+          "centers",
+          "evaluations",
+          "tau",
+          "lambda",
+          "warp");
   private static final List<String> PAPER_KEYS = List.of("centers", "evaluations", "tau", "lambda");
   private static final List<String> METHODS = List.of("auto", "rank-one", "general");
   private static final int MOST_HINTS = 1000;
@@ -28,14 +38,21 @@ final class FitSection {
   }
 
   static FitOptions read(Fields problem, Box box) {
-    Fields fields = problem.section("fit", "`fit` must hold settings, such as tolerance: 0.01").allowing(KEYS);
+    Fields fields =
+        problem.section("fit", "`fit` must hold settings, such as tolerance: 0.01").allowing(KEYS);
     FitSection section = new FitSection(problem.text(), box);
     FitOptions options = FitOptions.defaults();
     for (String key : KEYS) {
       Entry value = fields.get(key).orElse(null);
       if (value != null) {
         if (PAPER_KEYS.contains(key) && options.method() == FitOptions.Method.AUTO) {
-          throw problem.text().fault(value, key + " belongs to the methods rank-one and general, but the method is auto" + (key.equals("evaluations") ? "; did you mean maxEvaluations?" : ""));
+          throw problem
+              .text()
+              .fault(
+                  value,
+                  key
+                      + " belongs to the methods rank-one and general, but the method is auto"
+                      + (key.equals("evaluations") ? "; did you mean maxEvaluations?" : ""));
         }
         options = section.apply(options, key, value);
       }
@@ -47,16 +64,33 @@ final class FitSection {
     return switch (key) {
       case "hints" -> options.withHints(hints(value));
       case "method" ->
-          options.withMethod(List.of(FitOptions.Method.AUTO, FitOptions.Method.RANK_ONE, FitOptions.Method.GENERAL).get(choice(key, value, METHODS)));
+          options.withMethod(
+              List.of(FitOptions.Method.AUTO, FitOptions.Method.RANK_ONE, FitOptions.Method.GENERAL)
+                  .get(choice(key, value, METHODS)));
       case "warp" -> options.withWarp(choice(key, value, List.of("auto", "none")) == 0);
       case "seed" -> options.withSeed(whole(key, value, Long.MAX_VALUE));
       case "maxEvaluations", "centers", "evaluations" -> {
-        long count = whole(key, value, key.equals("maxEvaluations") ? Long.MAX_VALUE : Integer.MAX_VALUE);
-        yield placed(value, () -> key.equals("centers") ? options.withCenters((int) count) : key.equals("evaluations") ? options.withEvaluations((int) count) : options.withMaxEvaluations(count));
+        long count =
+            whole(key, value, key.equals("maxEvaluations") ? Long.MAX_VALUE : Integer.MAX_VALUE);
+        yield placed(
+            value,
+            () ->
+                key.equals("centers")
+                    ? options.withCenters((int) count)
+                    : key.equals("evaluations")
+                        ? options.withEvaluations((int) count)
+                        : options.withMaxEvaluations(count));
       }
       default -> {
         double number = number(key, value);
-        yield placed(value, () -> key.equals("tau") ? options.withTau(number) : key.equals("lambda") ? options.withLambda(number) : options.withTolerance(number));
+        yield placed(
+            value,
+            () ->
+                key.equals("tau")
+                    ? options.withTau(number)
+                    : key.equals("lambda")
+                        ? options.withLambda(number)
+                        : options.withTolerance(number));
       }
     };
   }
@@ -78,10 +112,14 @@ final class FitSection {
   }
 
   private long whole(String key, Entry value, long most) {
-    String digits = value instanceof Scalar scalar ? scalar.value().strip().replace("_", "").replace('−', '-') : "";
+    String digits =
+        value instanceof Scalar scalar
+            ? scalar.value().strip().replace("_", "").replace('−', '-')
+            : "";
     if (digits.matches("[-+]?[0-9]{1,20}(\\.[0-9]{0,20})?([eE]\\+?[0-9]{1,2})?")) {
       BigDecimal number = new BigDecimal(digits);
-      if (number.stripTrailingZeros().scale() <= 0 && number.abs().compareTo(BigDecimal.valueOf(most)) <= 0) {
+      if (number.stripTrailingZeros().scale() <= 0
+          && number.abs().compareTo(BigDecimal.valueOf(most)) <= 0) {
         return number.longValue();
       }
     }
@@ -91,19 +129,28 @@ final class FitSection {
   private int choice(String key, Entry value, List<String> choices) {
     String word = value instanceof Scalar scalar ? scalar.value() : "";
     if (!choices.contains(word)) {
-      throw text.fault(value, Names.quoted(word) + " is not a value of " + key + Names.suggestion(word, choices));
+      throw text.fault(
+          value,
+          Names.quoted(word) + " is not a value of " + key + Names.suggestion(word, choices));
     }
     return choices.indexOf(word);
   }
 
   private List<double[]> hints(Entry value) {
-    String rule = "hints must be a list of at most " + MOST_HINTS + " points, each a list of " + box.dimension() + " finite numbers";
+    String rule =
+        "hints must be a list of at most "
+            + MOST_HINTS
+            + " points, each a list of "
+            + box.dimension()
+            + " finite numbers";
     if (!(value instanceof Sequence points) || points.items().size() > MOST_HINTS) {
       throw text.fault(value, rule);
     }
     List<double[]> hints = new ArrayList<>();
     for (Entry item : points.items()) {
-      if (!(item instanceof Sequence point) || point.firstOther() != null || point.numbers().length != box.dimension()) {
+      if (!(item instanceof Sequence point)
+          || point.firstOther() != null
+          || point.numbers().length != box.dimension()) {
         throw text.fault(item, rule);
       }
       if (!box.contains(point.numbers())) {

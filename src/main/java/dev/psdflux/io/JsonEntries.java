@@ -14,7 +14,8 @@ final class JsonEntries {
   private static final JsonFactory JSON =
       JsonFactory.builder()
           .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS, JsonReadFeature.ALLOW_TRAILING_COMMA)
-          .enable(JsonReadFeature.ALLOW_JAVA_COMMENTS, JsonReadFeature.ALLOW_UNESCAPED_CONTROL_CHARS)
+          .enable(
+              JsonReadFeature.ALLOW_JAVA_COMMENTS, JsonReadFeature.ALLOW_UNESCAPED_CONTROL_CHARS)
           .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
           .build();
 
@@ -35,7 +36,11 @@ final class JsonEntries {
       }
     } catch (JsonProcessingException fault) {
       int offset = fault.getLocation() == null ? 0 : (int) fault.getLocation().getCharOffset();
-      String cause = fault.getOriginalMessage().replaceAll("(?s) \\((?:start marker|for \\w+ starting) at .*", "").replaceAll("\\p{Cc}", " ");
+      String cause =
+          fault
+              .getOriginalMessage()
+              .replaceAll("(?s) \\((?:start marker|for \\w+ starting) at .*", "")
+              .replaceAll("\\p{Cc}", " ");
       throw text.fault(ErrorCode.BAD_PROBLEM, offset, "this is not valid JSON: " + cause);
     } catch (IOException impossible) {
       throw new UncheckedIOException(impossible);

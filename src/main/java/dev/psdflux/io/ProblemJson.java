@@ -15,12 +15,16 @@ import java.util.TreeMap;
  * @param formulas the constraint and the density, by their keys
  */
 record ProblemJson(
-    VariablesSection variables, Map<String, double[]> columns, Map<String, String> lets, Map<String, String> formulas) {
+    VariablesSection variables,
+    Map<String, double[]> columns,
+    Map<String, String> lets,
+    Map<String, String> formulas) {
 
   String text() {
     StringWriter text = new StringWriter();
     // Double.toString changed in Java 19, and this writer gives the same digits on every version.
-    JsonFactory factory = JsonFactory.builder().enable(StreamWriteFeature.USE_FAST_DOUBLE_WRITER).build();
+    JsonFactory factory =
+        JsonFactory.builder().enable(StreamWriteFeature.USE_FAST_DOUBLE_WRITER).build();
     try (JsonGenerator json = factory.createGenerator(text)) {
       json.writeStartObject();
       json.writeObjectFieldStart("variables");

@@ -13,7 +13,12 @@ import dev.psdflux.api.Box;
  * @param dimension variables
  */
 public record ProblemLimits(
-    int textLength, int formulaLength, int formulaDepth, int dataRows, long dataCells, int dimension) {
+    int textLength,
+    int formulaLength,
+    int formulaDepth,
+    int dataRows,
+    long dataCells,
+    int dimension) {
   /** The limits for local files and model files. They may rise, but must never fall. */
   public static final ProblemLimits DEFAULT =
       new ProblemLimits(256 << 20, 200_000, 100, 5_000_000, 10_000_000, Box.MAX_DIMENSION);

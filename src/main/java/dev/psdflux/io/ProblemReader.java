@@ -21,10 +21,18 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads problems, in YAML or JSON. Every fault is {@code bad-problem} or {@code too-large}. */
 public final class ProblemReader {
-  private static final List<String> KEYS = List.of("variables", "data", "let", "where", "logDensity", "density", "sqrtDensity", "fit");
+  private static final List<String> KEYS =
+      List.of("variables", "data", "let", "where", "logDensity", "density", "sqrtDensity", "fit");
   private static final Map<String, Form> FORMS =
-      Map.of("logDensity", Form.LOG_DENSITY, "density", Form.DENSITY, "sqrtDensity", Form.SQRT_DENSITY);
-  private static final String EXPECTED = "a problem needs `variables` and one of logDensity, density and sqrtDensity";
+      Map.of(
+          "logDensity",
+          Form.LOG_DENSITY,
+          "density",
+          Form.DENSITY,
+          "sqrtDensity",
+          Form.SQRT_DENSITY);
+  private static final String EXPECTED =
+      "a problem needs `variables` and one of logDensity, density and sqrtDensity";
 
   private final ProblemText text;
   private final ProblemLimits limits;
@@ -42,28 +50,38 @@ public final class ProblemReader {
   public static Problem read(Path file) {
     try {
       String text = TextFile.tidy(TextFile.read(file, ProblemLimits.DEFAULT.textLength()));
-      return new ProblemReader(new ProblemText(file.toString(), text), ProblemLimits.DEFAULT, file).problem();
+      return new ProblemReader(new ProblemText(file.toString(), text), ProblemLimits.DEFAULT, file)
+          .problem();
     } catch (IOException failure) {
-      throw new PsdFluxException(ErrorCode.BAD_PROBLEM, "cannot read the problem file " + file, failure);
+      throw FileErrors.of("read", file.toString(), failure);
     }
   }
 
   /** Reads text from anywhere. It never touches a file or starts a program. */
   public static Problem parse(String text, ProblemLimits limits) {
     if (text.length() > limits.textLength()) {
-      throw new PsdFluxException(ErrorCode.TOO_LARGE, "the problem is past the limit of " + limits.textLength() + " characters");
+      throw new PsdFluxException(
+          ErrorCode.TOO_LARGE,
+          "the problem is past the limit of " + limits.textLength() + " characters");
     }
-    return new ProblemReader(new ProblemText("the problem", TextFile.tidy(text)), limits, null).problem();
+    return new ProblemReader(new ProblemText("the problem", TextFile.tidy(text)), limits, null)
+        .problem();
   }
 
   private Problem problem() {
     Fields fields = Fields.of(text, document(), EXPECTED).allowing(KEYS);
     VariablesSection variables = VariablesSection.read(fields, limits);
-    List<Field> forms = fields.all().stream().filter(field -> FORMS.containsKey(field.key().value())).toList();
+    List<Field> forms =
+        fields.all().stream().filter(field -> FORMS.containsKey(field.key().value())).toList();
     if (forms.size() != 1) {
-      throw forms.isEmpty() ? text.fault(ErrorCode.BAD_PROBLEM, 0, EXPECTED) : text.fault(forms.get(1).key(), "give only one of logDensity, density and sqrtDensity");
+      throw forms.isEmpty()
+          ? text.fault(ErrorCode.BAD_PROBLEM, 0, EXPECTED)
+          : text.fault(forms.get(1).key(), "give only one of logDensity, density and sqrtDensity");
     }
-    return new Problem(density(fields, variables, forms.get(0)), FitSection.read(fields, variables.box()));
+    return new Problem(
+        density(fields, variables, forms.get(0)),
+        FitSection.read(fields, variables.box()),
+        DataSection.tableFile(fields, file).stream().toList());
   }
 
   private Entry document() {
@@ -88,7 +106,10 @@ public final class ProblemReader {
 
   private Density density(Fields fields, VariablesSection variables, Field form) {
     Map<String, Scalar> lets = new LinkedHashMap<>();
-    for (Field let : fields.section("let", "`let` must give names to formulas, as in r: sqrt(x^2 + y^2)").all()) {
+    for (Field let :
+        fields
+            .section("let", "`let` must give names to formulas, as in r: sqrt(x^2 + y^2)")
+            .all()) {
       if (variables.names().contains(VariablesSection.checkedName(text, let.key()))) {
         throw text.fault(let.key(), Names.quoted(let.key().value()) + " is already a variable");
       }
@@ -101,17 +122,29 @@ public final class ProblemReader {
     DataTable.Contents data = DataSection.read(fields, used, file, limits);
     for (String name : data.columns().keySet()) {
       if (variables.names().contains(name) || lets.containsKey(name)) {
-        throw text.fault(fields.get("data").orElseThrow(), Names.quoted(name) + " is a column of the data and also " + (lets.containsKey(name) ? "defined under `let`" : "a variable") + "; rename one of them");
+        throw text.fault(
+            fields.get("data").orElseThrow(),
+            Names.quoted(name)
+                + " is a column of the data and also "
+                + (lets.containsKey(name) ? "defined under `let`" : "a variable")
+                + "; rename one of them");
       }
     }
-    FormulaScope scope = new FormulaScope(variables.names(), data.columns(), limits.formulaDepth(), limits.dataCells());
+    FormulaScope scope =
+        new FormulaScope(
+            variables.names(), data.columns(), limits.formulaDepth(), limits.dataCells());
     scope.suggest(data.names());
     lets.forEach((name, let) -> text.withFormula(let, value -> scope.define(name, value)));
     Scalar where = formulas.get("where");
     Formula constraint = where == null ? null : text.withFormula(where, scope::compile);
     ProblemJson json = new ProblemJson(variables, data.columns(), values(lets), values(formulas));
     return new FormulaDensity(
-        variables.names(), variables.box(), FORMS.getOrDefault(form.key().value(), Form.LOG_DENSITY), text.withFormula(main, scope::compile), constraint, json::text);
+        variables.names(),
+        variables.box(),
+        FORMS.getOrDefault(form.key().value(), Form.LOG_DENSITY),
+        text.withFormula(main, scope::compile),
+        constraint,
+        json::text);
   }
 
   /** Checks that an entry is a formula within the limits, and notes the names that it uses. */
@@ -121,7 +154,10 @@ public final class ProblemReader {
     }
     formulaLength += Math.min(scalar.value().length(), limits.formulaLength() + 1);
     if (formulaLength > limits.formulaLength()) {
-      throw text.fault(ErrorCode.TOO_LARGE, entry.offset(), "the formulas are past the limit of " + limits.formulaLength() + " characters");
+      throw text.fault(
+          ErrorCode.TOO_LARGE,
+          entry.offset(),
+          "the formulas are past the limit of " + limits.formulaLength() + " characters");
     }
     used.addAll(text.withFormula(scalar, FormulaScope::namesIn));
     return scalar;

@@ -24,10 +24,23 @@ record ProblemText(String name, String text) {
     int lineEnd = text.indexOf('\n', offset) < 0 ? text.length() : text.indexOf('\n', offset);
     long line = 1 + text.chars().limit(lineStart).filter(letter -> letter == '\n').count();
     int from = Math.max(lineStart, offset - CONTEXT);
-    String shown = text.substring(from, Math.min(lineEnd, offset + CONTEXT)).replaceAll("[\\p{Cc}\\p{Cf}]", " ");
+    String shown =
+        text.substring(from, Math.min(lineEnd, offset + CONTEXT))
+            .replaceAll("[\\p{Cc}\\p{Cf}]", " ");
     return new PsdFluxException(
         code,
-        name + ", line " + line + ", column " + (offset - lineStart + 1) + ": " + message + "\n  " + shown + "\n  " + " ".repeat(offset - from) + "^");
+        name
+            + ", line "
+            + line
+            + ", column "
+            + (offset - lineStart + 1)
+            + ": "
+            + message
+            + "\n  "
+            + shown
+            + "\n  "
+            + " ".repeat(offset - from)
+            + "^");
   }
 
   /** Works on a formula, and reports any fault in it at its place in this text. */
@@ -35,11 +48,13 @@ record ProblemText(String name, String text) {
     try {
       return work.apply(formula.value());
     } catch (FormulaException fault) {
-      throw fault(fault.code(), locate(formula, fault.offset()), String.valueOf(fault.getMessage()));
+      throw fault(
+          fault.code(), locate(formula, fault.offset()), String.valueOf(fault.getMessage()));
     }
   }
 
-  // Quotes, indents and folded lines only add characters, so the formula is a subsequence of the text.
+  // Quotes, indents and folded lines only add characters, so the formula is a subsequence of the
+  // text.
   private int locate(Entry.Scalar formula, int offset) {
     String value = formula.value();
     int at = formula.offset();

@@ -10,27 +10,38 @@ import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
- * Where a table's header is, and what parts its cells. The header is the early row that names most of
- * the columns that the formulas use, which skips titles and settles the delimiter.
+ * Where a table's header is, and what parts its cells. The header is the early row that names most
+ * of the columns that the formulas use, which skips titles and settles the delimiter.
  *
  * @param headerRecord the header's number among the records, from 1
  */
 record TableLayout(char delimiter, long headerRecord, List<String> headers, int matches) {
-  private static final String DELIMITERS = "\t;|, ";
+  private static final List<Character> DELIMITERS = List.of('\t', ';', '|', ',', ' ');
+  private static final Logger LOG = LoggerFactory.getLogger(TableLayout.class);
   private static final int SEARCHED_RECORDS = 60;
   private static final Pattern SPACES = Pattern.compile(" +");
 
   static @Nullable TableLayout find(String text, Set<String> wanted) {
     TableLayout best = null;
     String head = text.substring(0, Math.min(text.length(), 1 << 20));
-    for (char delimiter : DELIMITERS.toCharArray()) {
+    for (char delimiter : DELIMITERS) {
       try (CSVParser parser = parser(head, delimiter)) {
         for (CSVRecord record : parser) {
-          List<String> headers = record.stream().map(cell -> Names.canonical(cell.strip())).toList();
-          int matches = (int) headers.stream().map(header -> nameOf(header, wanted)).filter(wanted::contains).distinct().count();
-          TableLayout layout = new TableLayout(delimiter, record.getRecordNumber(), headers, matches);
+          List<String> headers =
+              record.stream().map(cell -> Names.canonical(cell.strip())).toList();
+          int matches =
+              (int)
+                  headers.stream()
+                      .map(header -> nameOf(header, wanted))
+                      .filter(wanted::contains)
+                      .distinct()
+                      .count();
+          TableLayout layout =
+              new TableLayout(delimiter, record.getRecordNumber(), headers, matches);
           best = best == null || layout.isBetterThan(best) ? layout : best;
           if (record.getRecordNumber() == SEARCHED_RECORDS) {
             break;
@@ -38,7 +49,7 @@ record TableLayout(char delimiter, long headerRecord, List<String> headers, int 
         }
       } catch (IOException | UncheckedIOException misquoted) {
         // Quotes that make no sense with this delimiter end the search with it, and no more.
-        continue;
+        LOG.trace("the delimiter {} does not fit", delimiter, misquoted);
       }
     }
     return best;
@@ -51,9 +62,20 @@ record TableLayout(char delimiter, long headerRecord, List<String> headers, int 
 
   static CSVParser parser(String text, char delimiter) throws IOException {
     CSVFormat format =
-        CSVFormat.RFC4180.builder().setDelimiter(delimiter).setIgnoreSurroundingSpaces(delimiter != ' ' && delimiter != '\t').get();
+        CSVFormat.RFC4180
+            .builder()
+            .setDelimiter(delimiter)
+            .setIgnoreSurroundingSpaces(delimiter != ' ' && delimiter != '\t')
+            .get();
     // Columns lined up by spaces have any number of them between cells.
-    String cells = delimiter == ' ' ? SPACES.matcher(text.replace('\t', ' ')).replaceAll(" ").replace("\n ", "\n").replaceFirst("^ ", "") : text;
+    String cells =
+        delimiter == ' '
+            ? SPACES
+                .matcher(text.replace('\t', ' '))
+                .replaceAll(" ")
+                .replace("\n ", "\n")
+                .replaceFirst("^ ", "")
+            : text;
     return CSVParser.parse(cells, format);
   }
 
@@ -66,6 +88,8 @@ record TableLayout(char delimiter, long headerRecord, List<String> headers, int 
   }
 
   private long names() {
-    return headers.stream().filter(header -> !header.isEmpty() && Double.isNaN(Numerals.parse(header))).count();
+    return headers.stream()
+        .filter(header -> !header.isEmpty() && Double.isNaN(Numerals.parse(header)))
+        .count();
   }
 }

@@ -31,8 +31,8 @@ public final class TextFile {
   }
 
   /**
-   * Decodes UTF-8, UTF-16 or UTF-32, and else Windows-1252. A wrong guess at a legacy code page changes
-   * only the spelling of names, which then fail to match by name.
+   * Decodes UTF-8, UTF-16 or UTF-32, and else Windows-1252. A wrong guess at a legacy code page
+   * changes only the spelling of names, which then fail to match by name.
    */
   public static String decode(byte[] bytes) {
     Charset wide = wideCharset(bytes);
@@ -47,7 +47,11 @@ public final class TextFile {
   /** Returns the text with plain line ends and spaces, and no byte-order or end-of-file marks. */
   static String tidy(String text) {
     String plain = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', '\n');
-    return plain.replace("\ufeff", "").replace("\u001a", "").replace('\u00a0', ' ').replace('\u202f', ' ');
+    return plain
+        .replace("\ufeff", "")
+        .replace("\u001a", "")
+        .replace('\u00a0', ' ')
+        .replace('\u202f', ' ');
   }
 
   private static Charset wideCharset(byte[] bytes) {
@@ -77,6 +81,7 @@ public final class TextFile {
   }
 
   private static PsdFluxException tooLarge(Path file, int mostBytes) {
-    return new PsdFluxException(ErrorCode.TOO_LARGE, file + " is past the limit of " + mostBytes + " bytes");
+    return new PsdFluxException(
+        ErrorCode.TOO_LARGE, file + " is past the limit of " + mostBytes + " bytes");
   }
 }

@@ -37,17 +37,30 @@ final class YamlEntries {
 
   static Entry read(ProblemText text, ProblemLimits limits) {
     if (text.text().length() > LONGEST) {
-      throw text.fault(ErrorCode.TOO_LARGE, 0, "YAML is limited to " + LONGEST + " characters; put the data in a file, or use JSON");
+      throw text.fault(
+          ErrorCode.TOO_LARGE,
+          0,
+          "YAML is limited to " + LONGEST + " characters; put the data in a file, or use JSON");
     }
     YamlEntries reader = new YamlEntries(text, limits);
     // One buffer for the whole text, since the scanner copies it at each refill.
-    LoadSettings settings = LoadSettings.builder().setCodePointLimit(2 * LONGEST).setBufferSize(text.text().length() + 16).build();
+    LoadSettings settings =
+        LoadSettings.builder()
+            .setCodePointLimit(2 * LONGEST)
+            .setBufferSize(text.text().length() + 16)
+            .build();
     try {
       new Parse(settings).parseString(withoutInnerTabs(text.text())).forEach(reader::accept);
     } catch (MarkedYamlEngineException fault) {
-      throw text.fault(ErrorCode.BAD_PROBLEM, reader.offset(fault.getProblemMark()), "this is not valid YAML: " + explain(fault));
+      throw text.fault(
+          ErrorCode.BAD_PROBLEM,
+          reader.offset(fault.getProblemMark()),
+          "this is not valid YAML: " + explain(fault));
     } catch (ReaderException fault) {
-      throw text.fault(ErrorCode.BAD_PROBLEM, fault.getPosition(), "this is not a text file: it holds a control character");
+      throw text.fault(
+          ErrorCode.BAD_PROBLEM,
+          fault.getPosition(),
+          "this is not a text file: it holds a control character");
     } catch (YamlEngineException | IllegalArgumentException fault) {
       throw text.fault(ErrorCode.BAD_PROBLEM, 0, "this is not valid YAML");
     }
@@ -60,7 +73,9 @@ final class YamlEntries {
     int indentFrom = 0;
     for (int at = 0; at <= letters.length; at++) {
       char letter = at < letters.length ? letters[at] : '\n';
-      for (int blank = indentFrom; indentFrom >= 0 && (letter == '\n' || letter == '#') && blank < at; blank++) {
+      for (int blank = indentFrom;
+          indentFrom >= 0 && (letter == '\n' || letter == '#') && blank < at;
+          blank++) {
         letters[blank] = ' ';
       }
       if (letter == '\t' && indentFrom < 0) {
@@ -76,7 +91,10 @@ final class YamlEntries {
     if (problem.contains("(TAB)")) {
       return "indent with spaces, not tabs";
     }
-    return problem + (problem.contains("cannot start any token") ? "; put this value in quotes" : "; check the indents, colons and brackets");
+    return problem
+        + (problem.contains("cannot start any token")
+            ? "; put this value in quotes"
+            : "; check the indents, colons and brackets");
   }
 
   private void accept(Event event) {

@@ -1,7 +1,8 @@
 package dev.psdflux.sample;
 
-import java.util.Arrays;
-import java.util.List;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.Objects;
 import java.util.stream.IntStream;
 
 /**
@@ -22,7 +23,7 @@ final class FastEngines {
   private final Lazy<UnitModel> model;
   private final Lazy<Double> mixtureCost;
   private final Lazy<Engine> mixture;
-  private final List<Lazy<Engine>> stages;
+  private final Map<Stage, Lazy<Engine>> stages = new EnumMap<>(Stage.class);
 
   /** Creates the samplers of a component that may use this share of the time and memory. */
   FastEngines(Component component, double share) {
@@ -36,10 +37,9 @@ final class FastEngines {
                     ? MixtureEnvelope.cost(model.get())
                     : Double.POSITIVE_INFINITY);
     mixture = new Lazy<>(() -> new MixtureEnvelope(model.get()));
-    stages =
-        Arrays.stream(Stage.values())
-            .map(stage -> new Lazy<>(() -> inModelCoordinates(choose(stage))))
-            .toList();
+    for (Stage stage : Stage.values()) {
+      stages.put(stage, new Lazy<>(() -> inModelCoordinates(choose(stage))));
+    }
   }
 
   UnitModel model() {
@@ -48,7 +48,7 @@ final class FastEngines {
 
   /** Returns the engine of a stage, which draws in the model's coordinates. */
   Engine engine(Stage stage) {
-    return stages.get(stage.ordinal()).get();
+    return Objects.requireNonNull(stages.get(stage)).get();
   }
 
   /** Builds the cheapest engine for a stage. It draws in the units of {@link #model}. */

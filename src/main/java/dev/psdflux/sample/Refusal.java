@@ -39,13 +39,7 @@ final class Refusal {
     if (constraint == null || kept == 0) {
       return kept;
     }
-    if (constraint.concurrent()) {
-      workspace.evaluator().allowed(axes, kept, allowed);
-    } else {
-      synchronized (constraint) {
-        workspace.evaluator().allowed(axes, kept, allowed);
-      }
-    }
+    workspace.evaluator().allowed(axes, kept, allowed);
     return compact(axes, kept, allowed);
   }
 

@@ -9,13 +9,17 @@ import dev.psdflux.numeric.Elementary;
  * @param logBound the bound on the log ratio of the normalised target to the proposal
  * @param acceptanceRate the expected share of proposals that are accepted
  * @param massAbove the estimated share of the target's mass that lies above the bound
+ * @param keptShare the share of proposals that have any density, which normalises the weights
  */
 public record RejectionBound(
-    double tailShare, double logBound, double acceptanceRate, double massAbove) {
+    double tailShare, double logBound, double acceptanceRate, double massAbove, double keptShare) {
 
-  /** Returns the proposal's log density, from those of the model and of its heavy tails. */
-  public static double logProposal(double tailShare, double logModel, double logTails) {
-    return Elementary.logAddExp(
-        logModel + Elementary.log(1 - tailShare), logTails + Elementary.log(tailShare));
+  /** Turns the model's log densities into the proposal's, in place. */
+  public static void mix(double tailShare, double[] logModel, double[] logTails, int count) {
+    double logModelShare = Elementary.log(1 - tailShare);
+    double logTailShare = Elementary.log(tailShare);
+    for (int i = 0; i < count; i++) {
+      logModel[i] = Elementary.logAddExp(logModel[i] + logModelShare, logTails[i] + logTailShare);
+    }
   }
 }

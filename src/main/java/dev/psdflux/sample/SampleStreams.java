@@ -1,8 +1,6 @@
 package dev.psdflux.sample;
 
 import dev.psdflux.api.Batch;
-import dev.psdflux.api.ErrorCode;
-import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.api.SampleOptions;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -74,8 +72,7 @@ public final class SampleStreams {
 
   private BlockSource source(SampleOptions options) {
     if (options.correction() != SampleOptions.Correction.NONE) {
-      throw new PsdFluxException(
-          ErrorCode.BAD_REQUEST, "corrected streams are not available; leave out the correction");
+      return new CorrectedBlocks(fitted, sampler, options);
     }
     return new ModelBlocks(fitted, sampler, options, paperIntegrals);
   }

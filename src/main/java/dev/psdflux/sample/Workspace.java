@@ -22,6 +22,10 @@ final class Workspace {
   /** Room for draws that replace refused ones. */
   final double[][] spareAxes;
 
+  /** Room for two numbers about each of those draws, and for a list of their rows. */
+  final double[][] spareColumns;
+
+  final int[] spareRows;
   final boolean[] allowed;
 
   private final @Nullable Density density;
@@ -34,6 +38,8 @@ final class Workspace {
     extras = new double[EXTRA_COLUMNS][rows];
     spareAxes = new double[axes.length][rows];
     allowed = new boolean[rows];
+    spareColumns = new double[2][rows];
+    spareRows = new int[rows];
     density = fitted.density();
   }
 

@@ -104,7 +104,7 @@ public final class Models {
   public static Fitted fitted(Mixture mixture, Density density) {
     List<String> names = IntStream.range(0, mixture.dimension()).mapToObj(k -> "x" + k).toList();
     Report report = new Report(true, names, 0, 0, 0, 0, mixture.centers(), List.of(), Map.of());
-    return new Fitted(mixture, new RejectionBound(0, 0, 1, 0), report, density);
+    return new Fitted(mixture, new RejectionBound(0, 0, 1, 0, 1), report, density);
   }
 
   private static double[] filled(int length, double value) {

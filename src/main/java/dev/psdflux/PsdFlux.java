@@ -1,0 +1,67 @@
+package dev.psdflux;
+
+import dev.psdflux.api.FitOptions;
+import dev.psdflux.fit.Fitter;
+import dev.psdflux.io.Problem;
+import dev.psdflux.io.ProblemLimits;
+import dev.psdflux.io.ProblemReader;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import java.util.function.UnaryOperator;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+/**
+ * Fits models to densities.
+ *
+ * <pre>{@code
+ * Target ring = Target.ofLogDensity(
+ *     x -> -Math.pow(Math.hypot(x[0], x[1]) - 2, 2) / 0.08, Box.cube(2, -4, 4));
+ * Flux<double[]> samples = PsdFlux.fit(ring).flatMapMany(model -> model.samples(42));
+ * }</pre>
+ *
+ * <p>Each {@code Mono} fits anew for each subscriber, on threads of its own, and stops soon after
+ * it is cancelled. It fails with a {@link dev.psdflux.api.PsdFluxException}. A fit that misses its
+ * tolerance still succeeds, so read {@link FittedModel#report()}.
+ */
+public final class PsdFlux {
+  private PsdFlux() {}
+
+  /** Fits a target with the default options. */
+  public static Mono<FittedModel> fit(Target target) {
+    return fit(target, FitOptions.defaults());
+  }
+
+  /** Fits a target. */
+  public static Mono<FittedModel> fit(Target target, FitOptions options) {
+    return Fitter.fit(target.density(), options).map(FittedModel::new);
+  }
+
+  /** Fits a problem file, with the options that it gives. */
+  public static Mono<FittedModel> fitFile(Path problem) {
+    return fitFile(problem, UnaryOperator.identity());
+  }
+
+  /** Fits a problem file, after changing the options that it gives. */
+  public static Mono<FittedModel> fitFile(Path problem, UnaryOperator<FitOptions> change) {
+    return fit(() -> ProblemReader.read(problem), change);
+  }
+
+  /** Fits a problem given as YAML or JSON text. It can neither read a file nor start a program. */
+  public static Mono<FittedModel> fitText(String problem) {
+    return fitText(problem, UnaryOperator.identity());
+  }
+
+  /** Fits a problem given as text, after changing the options that it gives. */
+  public static Mono<FittedModel> fitText(String problem, UnaryOperator<FitOptions> change) {
+    return fit(() -> ProblemReader.parse(problem, ProblemLimits.DEFAULT), change);
+  }
+
+  private static Mono<FittedModel> fit(
+      Callable<Problem> reading, UnaryOperator<FitOptions> change) {
+    return Mono.fromCallable(reading)
+        .subscribeOn(Schedulers.boundedElastic())
+        .flatMap(problem -> Fitter.fit(problem.density(), change.apply(problem.options())))
+        .map(FittedModel::new);
+  }
+}

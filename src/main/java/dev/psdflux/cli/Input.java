@@ -1,0 +1,125 @@
+package dev.psdflux.cli;
+
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.FitOptions;
+import dev.psdflux.api.FitProgress;
+import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.fit.Fitter;
+import dev.psdflux.io.FileErrors;
+import dev.psdflux.io.ModelFile;
+import dev.psdflux.io.Problem;
+import dev.psdflux.io.ProblemLimits;
+import dev.psdflux.io.ProblemReader;
+import dev.psdflux.io.TextFile;
+import dev.psdflux.sample.Fitted;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.PushbackInputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+
+/** A file named on the command line: a problem or a saved model, told apart by content. */
+sealed interface Input {
+  /** How many bytes tell text from binary. */
+  int SNIFFED_BYTES = 512;
+
+  /** Returns the files that were read, which no output may replace. */
+  List<Path> files();
+
+  /** Returns the saved fit, or fits the problem with its own settings after these changes. */
+  Fitted fitted(UnaryOperator<FitOptions> changes, Terminal terminal);
+
+  /** Reads a problem or a model. It opens a pipe only once. */
+  static Input read(Path path) {
+    return read(path, true);
+  }
+
+  /** Reads a problem. */
+  static Input readProblem(Path path) {
+    return read(path, false);
+  }
+
+  private static Input read(Path path, boolean modelAllowed) {
+    try (var in = new PushbackInputStream(Files.newInputStream(path), SNIFFED_BYTES)) {
+      byte[] start = in.readNBytes(SNIFFED_BYTES);
+      in.unread(start);
+      if (!modelAllowed && ModelFile.hasMagic(start)) {
+        throw new PsdFluxException(
+            ErrorCode.BAD_PROBLEM,
+            path + " is a fitted model, not a problem; try `psdflux sample`");
+      }
+      String name = path.toString().toLowerCase(Locale.ROOT);
+      boolean emptyProblem = start.length == 0 && name.matches("(?s).*\\.(ya?ml|json)");
+      if (modelAllowed && ModelFile.isBinary(start) && !emptyProblem) {
+        return new Saved(List.of(path), ModelFile.read(in, path.toString()));
+      }
+      return problem(path, in, modelAllowed && name.endsWith(".psd"));
+    } catch (IOException e) {
+      throw FileErrors.of("read", path.toString(), e);
+    }
+  }
+
+  private static Input problem(Path path, InputStream in, boolean namedAsModel) throws IOException {
+    try {
+      Problem problem = Files.isRegularFile(path) ? ProblemReader.read(path) : piped(in);
+      return new Unfitted(
+          Stream.concat(Stream.of(path), problem.tables().stream()).toList(), problem);
+    } catch (PsdFluxException e) {
+      if (namedAsModel && e.code() == ErrorCode.BAD_PROBLEM) {
+        throw new PsdFluxException(
+            ErrorCode.BAD_MODEL,
+            path + " is text, not a psdflux model file, and no problem either: " + e.getMessage());
+      }
+      throw e;
+    }
+  }
+
+  private static Problem piped(InputStream in) throws IOException {
+    int limit = 64 << 20;
+    byte[] text = in.readNBytes(limit + 1);
+    if (text.length > limit) {
+      throw new PsdFluxException(
+          ErrorCode.TOO_LARGE, "a problem from a pipe may take " + limit + " bytes; use a file");
+    }
+    return ProblemReader.parse(TextFile.decode(text), ProblemLimits.DEFAULT);
+  }
+
+  /** A model file. */
+  record Saved(List<Path> files, Fitted model) implements Input {
+    @Override
+    public Fitted fitted(UnaryOperator<FitOptions> changes, Terminal terminal) {
+      return model;
+    }
+  }
+
+  /** A problem file. */
+  record Unfitted(List<Path> files, Problem problem) implements Input {
+    @Override
+    public Fitted fitted(UnaryOperator<FitOptions> changes, Terminal terminal) {
+      FitOptions options =
+          changes.apply(problem.options()).withProgress(progress -> show(progress, terminal));
+      try {
+        return Objects.requireNonNull(Fitter.fit(problem.density(), options).block());
+      } finally {
+        terminal.endProgress();
+      }
+    }
+
+    private static void show(FitProgress progress, Terminal terminal) {
+      if (terminal.progressDue()) {
+        String text =
+            String.format(
+                Locale.ROOT, "%s, %,d evaluations", progress.stage(), progress.evaluations());
+        if (progress.hellinger().isPresent()) {
+          text += String.format(Locale.ROOT, ", H %.4f", progress.hellinger().getAsDouble());
+        }
+        terminal.progress(progress.fraction(), text);
+      }
+    }
+  }
+}

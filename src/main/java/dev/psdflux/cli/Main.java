@@ -1,0 +1,112 @@
+package dev.psdflux.cli;
+
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.io.Failures;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.util.List;
+import java.util.Objects;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Help.Ansi;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParseResult;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The command line. */
+@Command(
+    name = "psdflux",
+    description = "Fits a model to a density once, then streams independent samples from it.",
+    synopsisSubcommandLabel = "COMMAND",
+    subcommands = {FitCommand.class, SampleCommand.class, InfoCommand.class, ServeCommand.class},
+    footerHeading = "%nExamples:%n",
+    footer = {
+      "  psdflux sample config/ring.yaml -n 1e6 -o ring.csv",
+      "  psdflux fit config/ring.yaml -o ring.psd",
+      "  psdflux serve ring.psd",
+      "  psdflux sample --help"
+    })
+public final class Main {
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      description = "Show this help.")
+  boolean help;
+
+  @Option(
+      names = {"-V", "--version"},
+      versionHelp = true,
+      description = "Show the version.")
+  boolean version;
+
+  private Main() {}
+
+  /** Runs a command and exits with its status. */
+  public static void main(String[] arguments) {
+    System.getProperties().putIfAbsent("org.slf4j.simpleLogger.defaultLogLevel", "warn");
+    Terminal terminal = Terminal.ofProcess();
+    // Reactor throws fatal errors on its own threads, and the command would wait for ever.
+    Thread.setDefaultUncaughtExceptionHandler(
+        (thread, failure) -> System.exit(report(failure, terminal)));
+    System.exit(run(terminal, arguments));
+  }
+
+  static int run(Terminal terminal, String... arguments) {
+    try {
+      execute(terminal, arguments);
+      return 0;
+    } catch (RuntimeException failure) {
+      return report(failure, terminal);
+    }
+  }
+
+  private static void execute(Terminal terminal, String[] arguments) {
+    ParseResult parsed = parse(arguments);
+    List<CommandLine> commands = parsed.asCommandLineList();
+    CommandLine last = commands.get(commands.size() - 1);
+    if (commands.stream().anyMatch(CommandLine::isUsageHelpRequested)) {
+      StringWriter usage = new StringWriter();
+      last.usage(new PrintWriter(usage), Ansi.OFF);
+      terminal.result(usage.toString().stripTrailing());
+    } else if (parsed.isVersionHelpRequested()) {
+      String version = Main.class.getPackage().getImplementationVersion();
+      terminal.result("psdflux " + Objects.requireNonNullElse(version, "(not packaged)"));
+    } else if (last.getCommand() instanceof Action action) {
+      action.run(terminal);
+    } else {
+      throw usage("name a command: fit, sample, info or serve; see `psdflux --help`");
+    }
+  }
+
+  private static ParseResult parse(String[] arguments) {
+    try {
+      // A file may be named @something, and picocli would read arguments from it.
+      return new CommandLine(new Main()).setExpandAtFiles(false).parseArgs(arguments);
+    } catch (ParameterException e) {
+      String hint =
+          e instanceof UnmatchedArgumentException unmatched && !unmatched.getSuggestions().isEmpty()
+              ? "did you mean " + String.join(" or ", unmatched.getSuggestions()) + "? See"
+              : "see";
+      String command = e.getCommandLine().getCommandSpec().qualifiedName();
+      throw usage(e.getMessage() + "; " + hint + " `" + command + " --help`");
+    }
+  }
+
+  static PsdFluxException usage(String message) {
+    return new PsdFluxException(ErrorCode.BAD_REQUEST, message);
+  }
+
+  private static int report(Throwable thrown, Terminal terminal) {
+    PsdFluxException failure = Failures.coded(thrown);
+    terminal.note("error[" + failure.code().label() + "]: " + failure.getMessage());
+    return switch (failure.code()) {
+      case BAD_PROBLEM, BAD_MODEL, BAD_REQUEST, TOO_LARGE, BAD_DENSITY -> 2;
+      case NO_MASS, NOT_INTEGRABLE, FIT_FAILED -> 3;
+      default -> 1;
+    };
+  }
+}

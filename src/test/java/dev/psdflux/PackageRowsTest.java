@@ -1,0 +1,74 @@
+package dev.psdflux;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class PackageRowsTest {
+  private static final String ROOT = "dev.psdflux";
+  private static final List<List<String>> ROWS =
+      List.of(
+          List.of(".api"),
+          List.of(".numeric"),
+          List.of(".model", ".warp", ".target"),
+          List.of(".sample", ".formula"),
+          List.of(".fit"),
+          List.of(".io"),
+          List.of(""),
+          List.of(".server", ".client", ".flink"),
+          List.of(".cli"));
+  private static final JavaClasses CLASSES =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages(ROOT);
+
+  @Test
+  void aPackageUsesOnlyTheRowsAboveIt() {
+    List<String> breaches =
+        CLASSES.stream()
+            .flatMap(type -> type.getDirectDependenciesFromSelf().stream())
+            .filter(use -> !isAllowed(use.getOriginClass(), use.getTargetClass()))
+            .map(use -> use.getDescription())
+            .toList();
+    assertThat(CLASSES).isNotEmpty().allMatch(type -> row(type) >= 0, "is in a row");
+    assertThat(breaches).isEmpty();
+  }
+
+  @Test
+  void optionalAndNetworkLibrariesStayInTheirAdapters() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("..cli..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("picocli..", "org.slf4j.simple..")
+        .check(CLASSES);
+    noClasses()
+        .that()
+        .resideOutsideOfPackages("..server..", "..client..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("io.netty..", "reactor.netty..")
+        .check(CLASSES);
+  }
+
+  private static boolean isAllowed(JavaClass user, JavaClass used) {
+    return user.getPackageName().equals(used.getPackageName()) || row(used) < row(user);
+  }
+
+  // A library's class is in row -1, above all of ours.
+  private static int row(JavaClass type) {
+    return IntStream.range(0, ROWS.size())
+        .filter(
+            i -> ROWS.get(i).stream().anyMatch(name -> type.getPackageName().equals(ROOT + name)))
+        .findFirst()
+        .orElse(-1);
+  }
+}

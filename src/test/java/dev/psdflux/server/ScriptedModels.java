@@ -1,0 +1,63 @@
+package dev.psdflux.server;
+
+import dev.psdflux.api.Batch;
+import dev.psdflux.api.FitProgress;
+import dev.psdflux.api.FitReport;
+import dev.psdflux.api.SampleOptions;
+import dev.psdflux.io.SavedFits;
+import java.util.Arrays;
+import java.util.List;
+import java.util.OptionalDouble;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** A model whose numbers are as long as can be written, and a fit that never ends. */
+final class ScriptedModels implements Models {
+  static final int ROWS = 5000;
+
+  final AtomicInteger batchesDrawn = new AtomicInteger();
+  final CountDownLatch cancelled = new CountDownLatch(1);
+  FitReport report = SavedFits.mixture(null).report();
+  int batchesBeforeFailure = Integer.MAX_VALUE;
+  volatile String problem;
+  volatile SampleOptions options;
+
+  private record Step(String stage, double fraction, long evaluations, OptionalDouble hellinger)
+      implements FitProgress {}
+
+  @Override
+  public Mono<ServedModel> find(String id) {
+    return Mono.just(new ServedModel(id, report, any -> List.of("x", "y"), this::batches));
+  }
+
+  @Override
+  public Mono<ServedModel> fit(String text, Consumer<FitProgress> progress) {
+    problem = text;
+    for (int i = 1; i <= 1000; i++) {
+      progress.accept(new Step("search", 0.5, i, OptionalDouble.empty()));
+    }
+    return Mono.<ServedModel>never().doOnCancel(cancelled::countDown);
+  }
+
+  private Flux<Batch> batches(SampleOptions asked) {
+    options = asked;
+    return Flux.<Batch>generate(
+            sink -> {
+              long done = (long) batchesDrawn.getAndIncrement() * ROWS;
+              int rows = (int) Math.min(ROWS, asked.limit().orElse(Long.MAX_VALUE) - done);
+              if (done / ROWS == batchesBeforeFailure) {
+                sink.error(new IllegalStateException("scripted"));
+              } else if (rows <= 0) {
+                sink.complete();
+              } else {
+                double[] values = new double[2 * rows];
+                Arrays.fill(values, -Double.MIN_NORMAL);
+                sink.next(new SavedFits.Rows(asked.start() + done, rows, 2, values));
+              }
+            })
+        .doOnCancel(cancelled::countDown);
+  }
+}
