@@ -35,6 +35,7 @@ public final class BoxIntegrals {
   private final double[] peaks;
   private final double[] products;
   private boolean matrixKnown;
+  private boolean lostInRounding;
 
   /** Prepares for many integrals of one model. */
   public BoxIntegrals(PsdModel model) {
@@ -80,7 +81,10 @@ public final class BoxIntegrals {
     return Elementary.exp(logIntegral(model, box));
   }
 
-  /** Returns the integral's logarithm, which is finite even where the integral underflows. */
+  /**
+   * Returns the integral's logarithm, which is finite even where the integral underflows. It is
+   * minus infinity if the terms cancel so far that no digit is left.
+   */
   public static double logIntegral(PsdModel model, Box box) {
     if (box.dimension() != model.dimension()) {
       throw new IllegalArgumentException("the box and the model differ in dimension");
@@ -89,7 +93,9 @@ public final class BoxIntegrals {
     double[] high = new double[box.dimension()];
     Arrays.setAll(low, box::low);
     Arrays.setAll(high, box::high);
-    return new BoxIntegrals(model, false).logIntegral(low, high);
+    BoxIntegrals integrals = new BoxIntegrals(model, false);
+    double logIntegral = integrals.logIntegral(low, high);
+    return integrals.lostInRounding ? Double.NEGATIVE_INFINITY : logIntegral;
   }
 
   /** Returns the log integral between two corners; minus infinity if rounding leaves nothing. */
@@ -99,6 +105,7 @@ public final class BoxIntegrals {
       logUnit += Elementary.log(Math.min(high[axis] - low[axis], 1 / (ROOT_TWO * scales[axis])));
     }
     double sum = 0;
+    double unsigned = 0;
     for (int i = 0; i < size; i++) {
       System.arraycopy(matrixRow(i), 0, products, 0, i + 1);
       for (int axis = 0; axis < low.length; axis++) {
@@ -111,7 +118,12 @@ public final class BoxIntegrals {
         }
       }
       sum += peaks[i] * (2 * BatchMath.dot(products, peaks, i) + products[i] * peaks[i]);
+      for (int j = 0; j <= i; j++) {
+        products[j] = Math.abs(products[j]);
+      }
+      unsigned += 2 * peaks[i] * BatchMath.dot(products, peaks, i + 1);
     }
+    lostInRounding = sum < 0x1p-52 * unsigned;
     if (remembers) {
       matrixKnown = true;
       System.arraycopy(low, 0, lastLow, 0, low.length);

@@ -76,15 +76,14 @@ final class Descent {
     this.scratch = scratch;
   }
 
-  /** Draws from a bounded box into {@code axes}, which the leaves write to. */
-  void draw(Box box, double[][] axes, int count, Leaves leaves) {
+  /** Draws from a bounded box of known mass into {@code axes}, which the leaves write to. */
+  void draw(Box box, double logMass, double[][] axes, int count, Leaves leaves) {
     double[] low = new double[box.dimension()];
     double[] high = new double[low.length];
     double[] sides = new double[low.length];
     Arrays.setAll(low, box::low);
     Arrays.setAll(high, box::high);
     Arrays.setAll(sides, axis -> high[axis] - low[axis]);
-    double logMass = UnitModel.requireMass(logIntegral(low, high));
     waiting.push(new Part(low, high, sides, logMass, logMass, 0, count));
     while (!waiting.isEmpty()) {
       Part part = waiting.pop();

@@ -32,7 +32,12 @@ final class DescentEngine implements Engine {
   public void draw(UniformRandomProvider random, double[][] axes, int count, Scratch scratch) {
     LeafBounds bounds = new LeafBounds(model);
     new Descent(model.newIntegrals(), random, scratch)
-        .draw(model.support(), axes, count, part -> finish(part, bounds, random, axes, scratch));
+        .draw(
+            model.support(),
+            model.logMass,
+            axes,
+            count,
+            part -> finish(part, bounds, random, axes, scratch));
   }
 
   private boolean finish(

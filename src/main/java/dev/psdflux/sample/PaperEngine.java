@@ -17,6 +17,7 @@ final class PaperEngine implements Engine {
   private static final double LOG_SHARE_LEFT_OUT = -53 * Elementary.log(2);
 
   private final PsdModel model;
+  private final Lazy<Double> logMass;
   private final Lazy<Box> support;
   private final OptionalDouble rho;
   private final LongAdder integralCount;
@@ -26,6 +27,7 @@ final class PaperEngine implements Engine {
     this.model = model;
     this.rho = rho;
     this.integralCount = integralCount;
+    logMass = new Lazy<>(() -> UnitModel.requireMass(logIntegral(domain)));
     support = new Lazy<>(() -> domain.isBounded() ? domain : findSupport(domain));
   }
 
@@ -55,7 +57,7 @@ final class PaperEngine implements Engine {
           }
           return small;
         };
-    new Descent(counted, random, scratch).draw(box, axes, count, uniform);
+    new Descent(counted, random, scratch).draw(box, logMass.get(), axes, count, uniform);
   }
 
   private double defaultRho(Box box) {
@@ -69,10 +71,7 @@ final class PaperEngine implements Engine {
   // Algorithm 2, axis by axis. It starts a kernel width beyond the centers, since a box of zero
   // width never grows, and it integrates what is left out, since 1 - I(Q)/I has no digits left.
   private Box findSupport(Box domain) {
-    double logLimit =
-        UnitModel.requireMass(logIntegral(domain))
-            + LOG_SHARE_LEFT_OUT
-            - Elementary.log(2 * domain.dimension());
+    double logLimit = logMass.get() + LOG_SHARE_LEFT_OUT - Elementary.log(2 * domain.dimension());
     Box box = domain;
     for (int axis = 0; axis < domain.dimension(); axis++) {
       double least = domain.high(axis);

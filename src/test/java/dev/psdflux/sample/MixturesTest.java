@@ -102,6 +102,17 @@ class MixturesTest {
         .hasMessageContaining("draws in a row");
   }
 
+  @ParameterizedTest
+  @EnumSource(SampleOptions.Engine.class)
+  void refusesAModelWhoseMassIsLostInRounding(SampleOptions.Engine engine) {
+    for (double step : new double[] {0.03, 0.02, 0.01, 0.005}) {
+      Fitted noise = Models.fitted(Models.difference(1, 6, step), Box.cube(1, -1, 1));
+      assertThatThrownBy(() -> read(noise, OPTIONS.withEngine(engine), 1))
+          .isInstanceOf(PsdFluxException.class)
+          .hasMessageContaining("cancel to within rounding");
+    }
+  }
+
   // A lognormal and a normal, cut to between 0 and a limit.
   private static Fitted below(double limit) {
     Warp logarithm = new Warp(List.of(new BoundsLayer(POSITIVE)));
