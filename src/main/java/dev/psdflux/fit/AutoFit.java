@@ -80,6 +80,11 @@ final class AutoFit {
     }
   }
 
+  // Kernels follow a jump or a kink to zero only slowly, while a warp can make it a wall.
+  private static boolean hasUndeclaredEdge(Adaptation.Outcome outcome) {
+    return outcome.score().massWhereTargetIsZero(outcome.cloud()) > 1e-3;
+  }
+
   /** Adapts the warps, unless a plain model, which samples fastest, turns out to be enough. */
   private Growth prepare(Adaptation adaptation) {
     while (!adaptation.isOver() && !adaptation.isInformed()) {
@@ -87,7 +92,11 @@ final class AutoFit {
     }
     Growth growth = new Growth(run, landscape, adaptation.best());
     boolean boxed = run.density.box().isBounded() || run.density.form() == Form.SQRT_DENSITY;
-    if (boxed && !adaptation.isOver() && run.oracle.remaining() > 20_000 && growth.tryPlain()) {
+    if (boxed
+        && !adaptation.isOver()
+        && !hasUndeclaredEdge(adaptation.best())
+        && run.oracle.remaining() > 20_000
+        && growth.tryPlain()) {
       return growth;
     }
     while (!adaptation.isOver()) {

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 final class Climb {
   private static final int MAX_SWEEPS = 60;
   private static final int TIGHTENINGS = 12;
-  private static final double NECK_DEPTH = 25;
+  private static final double NECK_DEPTH = 16;
   private static final double THINNEST_RIDGE = 1e-12;
 
   private final Landscape landscape;
@@ -67,8 +67,9 @@ final class Climb {
       }
       Peak here = Peak.of(point, height, frame, calmSweeps > 0);
       turnFrame();
-      if (here.shape().thinness() < THINNEST_RIDGE && calmSweeps > 0) {
-        escape = longest(here);
+      if (here.shape().thinness() < THINNEST_RIDGE && heaviest != null) {
+        // An endless ridge gains mass as its frame stretches, while a funnel's neck loses it.
+        escape = calmSweeps > 0 && here.logMass() > heaviest.logMass() ? longest(here) : null;
         return heaviest;
       }
       boolean resting = calmSweeps > (coupling < 0.5 ? 0 : 3);

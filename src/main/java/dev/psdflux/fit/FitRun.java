@@ -18,7 +18,7 @@ final class FitRun {
   private static final Logger LOG = LoggerFactory.getLogger("dev.psdflux.fit");
   static final long DEFAULT_EVALUATIONS = 2_000_000;
   // Work is counted and not timed, so that the model does not depend on the machine or its load.
-  private static final double WORK_LIMIT = 22e9;
+  private static final double WORK_LIMIT = 15e9;
 
   final Density density;
   final FitOptions options;

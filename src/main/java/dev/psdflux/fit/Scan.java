@@ -54,15 +54,76 @@ final class Scan {
 
   /** Returns points with density, from which to climb: local tops and random points in turn. */
   List<double[]> starts() {
-    if (points.isEmpty()) {
+    return starts(IntStream.range(0, points.size()).toArray());
+  }
+
+  /** Looks around known peaks, from a few of their widths away to thousands. */
+  void lookAround(List<Peak> peaks, int count) {
+    double[][] axes = new double[run.dimension][count];
+    for (int i = 0; i < count; i++) {
+      Peak peak = peaks.get(i % peaks.size());
+      double distance = magnitude(0.5, 3.5);
+      for (int axis = 0; axis < run.dimension; axis++) {
+        // Modes often differ in only some of the variables.
+        double reach = i % 2 == 0 || random.nextBoolean() ? distance : 2;
+        double value =
+            peak.point()[axis] + reach * peak.shape().extents()[axis] * random.nextDouble(-1, 1);
+        axes[axis][i] =
+            Math.max(-landscape.reach(axis, -1), Math.min(landscape.reach(axis, 1), value));
+      }
+    }
+    note(axes);
+  }
+
+  /**
+   * Returns starts from which the ground falls toward the likeliest known peak, so that they may
+   * belong to another. This costs one evaluation a point, where a climb costs hundreds.
+   */
+  List<double[]> strayStarts(List<Peak> peaks, int most) {
+    int[] tested = IntStream.range(Math.max(0, points.size() - most), points.size()).toArray();
+    if (tested.length == 0) {
+      return List.of();
+    }
+    double[][] axes =
+        Dense.transpose(Arrays.stream(tested).mapToObj(points::get).toArray(double[][]::new));
+    double[] likeliest = new double[tested.length];
+    Arrays.fill(likeliest, Double.NEGATIVE_INFINITY);
+    Peak[] toward = new Peak[tested.length];
+    for (Peak peak : peaks) {
+      double[] squares = peak.shape().squaredDistances(axes);
+      for (int i = 0; i < tested.length; i++) {
+        if (toward[i] == null || peak.height() - squares[i] / 2 > likeliest[i]) {
+          likeliest[i] = peak.height() - squares[i] / 2;
+          toward[i] = peak;
+        }
+      }
+    }
+    double[][] stepped = new double[tested.length][];
+    Arrays.setAll(
+        stepped,
+        i ->
+            Points.step(
+                points.get(tested[i]),
+                0.03,
+                Points.step(toward[i].point(), -1, points.get(tested[i]))));
+    double[] nearer = landscape.heights(stepped);
+    return starts(
+        IntStream.range(0, tested.length)
+            .filter(i -> nearer[i] < heights.get(tested[i]) - 0.01)
+            .map(i -> tested[i])
+            .toArray());
+  }
+
+  private List<double[]> starts(int[] among) {
+    if (among.length == 0) {
       return List.of();
     }
     double[] all = heights.stream().mapToDouble(Double::doubleValue).toArray();
-    int[] shuffled = IntStream.range(0, all.length).toArray();
-    ArraySampler.shuffle(random, shuffled);
+    int[] shuffled = ArraySampler.shuffle(random, among.clone());
     int[] compared =
         IntStream.concat(
-                Arrays.stream(Points.largest(all, COMPARED / 2)),
+                Arrays.stream(Points.largest(Points.select(all, among), COMPARED / 2))
+                    .map(i -> among[i]),
                 Arrays.stream(shuffled).limit(COMPARED / 2))
             .distinct()
             .toArray();
@@ -117,7 +178,11 @@ final class Scan {
         user[axis][i] = coordinate(axis, size, style == 3 || i % 16 == 1);
       }
     }
-    double[][] axes = landscape.fromUser(user);
+    note(landscape.fromUser(user));
+  }
+
+  private void note(double[][] axes) {
+    int count = axes[0].length;
     double[] found = landscape.rawHeights(axes);
     for (int i = 0; i < count; i++) {
       if (Double.isFinite(found[i])) {
@@ -155,7 +220,7 @@ final class Scan {
         : high - Math.abs(high) * magnitude(-12, 2);
   }
 
-  private double magnitude(int fromDecade, int toDecade) {
+  private double magnitude(double fromDecade, double toDecade) {
     return Elementary.exp(LOG_TEN * random.nextDouble(fromDecade, toDecade));
   }
 }

@@ -55,6 +55,14 @@ record Score(
     return of(heldOut, Source.of(mixture).logDensity(run, heldOut.axes()));
   }
 
+  double massWhereTargetIsZero(Cloud cloud) {
+    double mass = 0;
+    for (int i = 0; i < gaps.length; i++) {
+      mass -= cloud.logTarget()[i] == Double.NEGATIVE_INFINITY ? gaps[i] : 0;
+    }
+    return mass;
+  }
+
   double distance() {
     return Math.sqrt(squaredDistance);
   }

@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds the hills of a density by climbing from many starts, or refuses the density. */
 final class Search {
-  private static final int PATIENCE = 48;
+  private static final int PATIENCE = 36;
+  private static final int MOST_PASSES = 4;
   private static final int PATIENCE_PER_HILL = 10;
 
   private final FitRun run;
@@ -32,25 +33,43 @@ final class Search {
     for (double[] hint : hints) {
       climbFrom(hint, run.afford(Long.MAX_VALUE, 0.4));
     }
-    climbFromAll(scan.starts());
+    List<double[]> starts = scan.starts();
+    climbFromAll(starts, PATIENCE, 0.15);
+    for (int pass = 0;
+        pass < MOST_PASSES && !hills.heaviestFirst().isEmpty() && run.oracle.remaining() > 20_000;
+        pass++) {
+      List<Peak> known =
+          hills.heaviestFirst().stream()
+              .flatMap(hill -> hill.stream().limit(4))
+              .limit(Hills.MOST)
+              .toList();
+      scan.lookAround(known, run.afford(4096L * Math.min(run.dimension, 3), 0.02));
+      if (!climbFromAll(
+          scan.strayStarts(known, run.afford(pass == 0 ? 40_000 : 12_000, 0.04)),
+          PATIENCE / 3,
+          0.05)) {
+        break;
+      }
+    }
     List<List<Peak>> found = hills.heaviestFirst();
     Undefined undefined = new Undefined(run, landscape);
     if (found.isEmpty()) {
       refuseEscape(Double.NEGATIVE_INFINITY);
       run.oracle.refuseNegative();
       undefined.refuseAny(scan.undefined());
-      throw scan.starts().isEmpty() && hints.isEmpty() ? noMass(scan.tried()) : noPeak();
+      throw starts.isEmpty() && hints.isEmpty() ? noMass(scan.tried()) : noPeak();
     }
     Peak heaviest = found.get(0).get(0);
     refuseEscape(heaviest.height());
     run.oracle.refuseNegative();
     divergence.refuseSlowTails(heaviest);
+    divergence.refusePole(heaviest);
     undefined.refuseBesideMass(
         scan.undefined(),
         found.stream().map(hill -> hill.get(0).point()).toList(),
         heaviest.shape(),
         heaviest.height());
-    divergence.refusePole(heaviest);
+
     if (run.oracle.remaining() > 0
         && Math.abs(landscape.height(heaviest.point()) - heaviest.height())
             > 1e-6 * (1 + Math.abs(heaviest.height()))) {
@@ -72,22 +91,28 @@ final class Search {
     return news;
   }
 
-  private void climbFromAll(List<double[]> starts) {
+  /** Climbs until new hills stop coming, and returns whether there was one. */
+  private boolean climbFromAll(List<double[]> starts, int patience, double share) {
     long began = run.oracle.used();
-    int usual = run.afford(12_000L * run.dimension, 0.15);
-    int most = run.afford(Long.MAX_VALUE, 0.3);
+    int usual = run.afford((long) (60_000 * share * run.dimension), share);
+    int most = run.afford(Long.MAX_VALUE, 2 * share);
+    int before = hills.heaviestFirst().size();
+    int count = before;
     int fruitless = 0;
     for (double[] start : starts) {
-      int count = hills.heaviestFirst().size();
       long spent = run.oracle.used() - began;
-      boolean bored = fruitless > PATIENCE + PATIENCE_PER_HILL * count;
+      boolean bored = fruitless > patience + PATIENCE_PER_HILL * count;
       if (bored || spent > (count == 0 || (count > 1 && fruitless < 4 * count) ? most : usual)) {
-        return;
+        break;
       }
       fruitless =
-          climbFrom(start, run.afford(Long.MAX_VALUE, count == 0 ? 0.5 : 0.15)) ? 0 : fruitless + 1;
+          climbFrom(start, run.afford(Long.MAX_VALUE, count == 0 ? 0.5 : share))
+              ? 0
+              : fruitless + 1;
+      count = hills.heaviestFirst().size();
       run.report("search", 0.05 + 0.1 * Math.min(1, spent / (usual + 1.0)));
     }
+    return count > before;
   }
 
   private boolean climbFrom(double[] start, long allowance) {

@@ -90,14 +90,17 @@ final class Undefined {
 
   private void walk(double[] from, double[] to, double alive) {
     double[] across = Points.step(to, -1, from);
+    // A lone undefined point, such as sin(x)/x at 0, has no mass and no neighbours like it.
+    if (isDefined(Points.step(to, 1e-6, across)) && isDefined(Points.step(to, -1e-6, across))) {
+      return;
+    }
     double defined = 0;
     double undefined = 1;
     for (int step = 0;
         step < 6 * HALVINGS && undefined - defined > undefined / (1 << HALVINGS);
         step++) {
       double middle = defined == 0 ? undefined / 4 : (defined + undefined) / 2;
-      if (landscape.rawHeights(Points.single(Points.step(from, middle, across)))[0]
-          < Double.POSITIVE_INFINITY) {
+      if (isDefined(Points.step(from, middle, across))) {
         defined = middle;
       } else {
         undefined = middle;
@@ -106,6 +109,10 @@ final class Undefined {
     if (landscape.height(Points.step(from, 0.9 * defined, across)) > alive) {
       throw fault(Points.step(from, undefined, across));
     }
+  }
+
+  private boolean isDefined(double[] point) {
+    return landscape.rawHeights(Points.single(point))[0] < Double.POSITIVE_INFINITY;
   }
 
   private PsdFluxException fault(double[] point) {

@@ -175,7 +175,7 @@ final class Validation {
     if (run.options.maxEvaluations().isPresent()
         && run.oracle.used() > run.options.maxEvaluations().getAsLong() / 2) {
       why = "raise maxEvaluations";
-    } else if (massWhereTargetIsZero() > score.squaredDistance() / 5) {
+    } else if (score.massWhereTargetIsZero(cloud) > score.squaredDistance() / 5) {
       why = "declare where the density is zero, by tighter bounds or a `where` constraint";
     } else if (!run.options.warp()) {
       why = "allow warps";
@@ -197,13 +197,5 @@ final class Validation {
         run.options.tolerance(),
         evidence,
         why);
-  }
-
-  private double massWhereTargetIsZero() {
-    double mass = 0;
-    for (int i = 0; i < cloud.size(); i++) {
-      mass -= cloud.logTarget()[i] == Double.NEGATIVE_INFINITY ? score.gaps()[i] : 0;
-    }
-    return mass;
   }
 }

@@ -1,0 +1,31 @@
+"""Writes the reference values of the formula functions: python3 functions.py > functions.txt"""
+import numpy as np
+import scipy
+from scipy import special, stats
+
+CASES = {
+    **{f"{name}(x)": getattr(np, name)
+       for name in "exp log log1p expm1 sqrt abs floor sin cos tan sinh cosh tanh".split()},
+    "atan(x)": np.arctan,
+    "erf(x)": special.erf,
+    "lgamma(x)": special.gammaln,
+    "lgamma(-x)": lambda x: special.gammaln(-x),
+    "pow(x, 2.7)": lambda x: x**2.7,
+    "inv_logit(x)": special.expit,
+    "log_sum_exp(x, 1, -x)": lambda x: special.logsumexp([x, 1, -x]),
+    "normal_lpdf(x, 1.5, 0.7)": stats.norm(1.5, 0.7).logpdf,
+    "lognormal_lpdf(x, 1.5, 0.7)": stats.lognorm(0.7, scale=np.exp(1.5)).logpdf,
+    "cauchy_lpdf(x, 1.5, 0.7)": stats.cauchy(1.5, 0.7).logpdf,
+    "student_t_lpdf(2, x, 1.5, 0.7)": lambda x: stats.t.logpdf(2, x, 1.5, 0.7),
+    "exponential_lpdf(x, 2.5)": stats.expon(scale=1 / 2.5).logpdf,
+    "gamma_lpdf(2, x, 2.5)": lambda x: stats.gamma.logpdf(2, x, scale=1 / 2.5),
+    "beta_lpdf(x/20, 0.6, 3)": lambda x: stats.beta.logpdf(x / 20, 0.6, 3),
+    "poisson_lpmf(4, x)": lambda x: stats.poisson.logpmf(4, x),
+    "binomial_lpmf(3, 11, x/20)": lambda x: stats.binom.logpmf(3, 11, x / 20),
+    "bernoulli_logit_lpmf(1, x)": special.log_expit,
+    "bernoulli_logit_lpmf(0, x)": lambda x: special.log_expit(-x),
+}
+print(f"# formula | x | value, from functions.py with SciPy {scipy.__version__}")
+for formula, function in CASES.items():
+    for x in (1e-7, 0.3, 17.25):
+        print(f"{formula} | {x!r} | {float(function(x))!r}")
