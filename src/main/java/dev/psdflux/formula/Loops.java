@@ -1,5 +1,6 @@
 package dev.psdflux.formula;
 
+import dev.psdflux.numeric.BatchMath;
 import dev.psdflux.numeric.Elementary;
 import java.util.Arrays;
 
@@ -11,8 +12,7 @@ final class Loops {
   private Loops() {}
 
   static void apply(Op op, Operand a, Operand b, Operand c, double[] out, int count) {
-    boolean done =
-        switch (op) {
+    boolean done = count >= BatchMath.SHORTEST_VECTOR && switch (op) {
           case ADD, SUBTRACT, MULTIPLY, DIVIDE -> arithmetic(op, a, b, out, count);
           case MULTIPLY_ADD -> multiplyAdd(a, b, c, out, count);
           case EXP, LOG, LOG1P, SQRT, ABS -> a.varies && function(op, a.lanes, out, count);
@@ -108,7 +108,7 @@ final class Loops {
     return true;
   }
 
-  static void scaledSum(double[] in, double factor, double[] other, double[] out, int count) {
+  private static void scaledSum(double[] in, double factor, double[] other, double[] out, int count) {
     for (int i = 0; i < count; i++) {
       out[i] = in[i] * factor + other[i];
     }

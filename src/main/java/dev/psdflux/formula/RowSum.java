@@ -1,5 +1,6 @@
 package dev.psdflux.formula;
 
+import dev.psdflux.numeric.BatchMath;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CancellationException;
@@ -50,7 +51,7 @@ final class RowSum {
       for (double[] part : parts) {
         Arrays.fill(part, 0, count, 0);
       }
-      if (2 * count < Math.min(rows, Machine.LANES)) {
+      if (count < Math.min(rows, Machine.LANES) / 2) {
         for (int point = 0; point < count; point++) {
           alongRows(points, point);
         }
@@ -71,7 +72,7 @@ final class RowSum {
         for (int j = 0; j < rowSlots.length; j++) {
           machine.input(rowSlots[j]).set(rowTiles[j][row / Machine.LANES][row % Machine.LANES]);
         }
-        Loops.scaledSum(machine.run(count).lanes, 1, parts[row % PARTS], parts[row % PARTS], count);
+        BatchMath.addScaled(parts[row % PARTS], 1, machine.run(count).lanes, count);
       }
     }
 

@@ -5,12 +5,24 @@ package dev.psdflux.numeric;
  * indexes every array from 0, because Java 17 vectorises nothing else.
  */
 public final class BatchMath {
+  /**
+   * Shorter loops must run elsewhere. The compiler unrolls, and so vectorises, only as far as the trip
+   * counts that it has seen, and a search makes millions of tiny calls before the first long one.
+   */
+  public static final int SHORTEST_VECTOR = 24;
+
   private static final double LARGEST_DECAY = 700;
 
   private BatchMath() {}
 
   /** Adds {@code factor * source} to {@code target}. */
   public static void addScaled(double[] target, double factor, double[] source, int count) {
+    if (count < SHORTEST_VECTOR) {
+      for (int i = count - 1; i >= 0; i--) {
+        target[i] += factor * source[i];
+      }
+      return;
+    }
     for (int i = 0; i < count; i++) {
       target[i] += factor * source[i];
     }
@@ -37,18 +49,35 @@ public final class BatchMath {
    * error is below 2e-13 up to t = 100, and below 1e-3 up to 700, where results stop falling.
    */
   public static void decay(double[] exponents, double[] out, int count) {
+    // Java 17 vectorises these loops fully only when each has a method to itself.
+    shrink(exponents, count);
+    seriesTail(exponents, out, count);
+    seriesHead(exponents, out, count);
+    squareTenTimes(out, count);
+  }
+
+  private static void shrink(double[] exponents, int count) {
     for (int i = 0; i < count; i++) {
       exponents[i] = Math.min(exponents[i], LARGEST_DECAY) * (-1.0 / 1024);
     }
+}
+
+private static void seriesTail(double[] exponents, double[] out, int count) {
     for (int i = 0; i < count; i++) {
       double y = exponents[i];
       out[i] =
           1.0 / 120 + y * (1.0 / 720 + y * (1.0 / 5040 + y * (1.0 / 40320 + y * (1.0 / 362880))));
     }
+}
+
+private static void seriesHead(double[] exponents, double[] out, int count) {
     for (int i = 0; i < count; i++) {
       double y = exponents[i];
       out[i] = 1 + y * (1 + y * (0.5 + y * (1.0 / 6 + y * (1.0 / 24 + y * out[i]))));
     }
+}
+
+private static void squareTenTimes(double[] out, int count) {
     for (int i = 0; i < count; i++) {
       double power = out[i] * out[i];
       power *= power;
@@ -61,9 +90,9 @@ public final class BatchMath {
       power *= power;
       out[i] = power * power;
     }
-  }
+}
 
-  /** Returns the dot product, summed in four interleaved parts to shorten the dependency chain. */
+/** Returns the dot product, summed in four interleaved parts to shorten the dependency chain. */
   public static double dot(double[] left, double[] right, int count) {
     double first = 0;
     double second = 0;

@@ -12,7 +12,7 @@ import java.util.stream.IntStream;
 final class FastEngines {
   // Memory bounds for a whole mixture, which its components share.
   private static final int MOST_LEAF_AXES = 1 << 19;
-  private static final int MOST_LEAVES = 1 << 17;
+  private static final int MOST_LEAVES = 1 << 16;
   private static final int MOST_PAIRS = 1 << 22;
 
   // Above this, a tree that fits in memory beats only a mixture envelope with much cancellation.

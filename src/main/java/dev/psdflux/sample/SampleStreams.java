@@ -1,5 +1,8 @@
 package dev.psdflux.sample;
 
+import java.util.concurrent.CompletableFuture;
+import reactor.core.publisher.Sinks;
+import reactor.core.publisher.Mono;
 import dev.psdflux.api.Batch;
 import dev.psdflux.api.SampleOptions;
 import java.util.ArrayList;
@@ -49,7 +52,20 @@ public final class SampleStreams {
 
   /** Returns the same samples one by one, each in an array that the receiver owns. */
   public Flux<double[]> samples(SampleOptions options) {
-    return batches(options).concatMap(batch -> Flux.fromIterable(RowBatch.rowsOf(batch)), 0);
+    Flux<Batch> batches = batches(options);
+    return Flux.defer(
+        () -> {
+          // The fast flattening operator prefetches, so it meets the batches only at the first request.
+          CompletableFuture<Boolean> demanded = new CompletableFuture<>();
+          return batches
+              .delaySubscription(options.limit().orElse(1) == 0 ? Mono.empty() : Mono.fromFuture(demanded))
+              .concatMapIterable(RowBatch::rowsOf, 1)
+              .doOnRequest(count -> {
+                if (!demanded.isDone()) {
+                  demanded.complete(true);
+                }
+              });
+});
   }
 
   /** Returns a reader of the same samples, which draws on its caller's thread. */

@@ -71,7 +71,8 @@ final class Curve {
   int cellOfValue(double y) {
     int cell = y >= values[KNOTS] ? 2 : 0;
     for (int stride = MIDDLE; stride > 0; stride >>= 1) {
-      cell += y >= values[cell + stride] ? stride : 0;
+      // The sign bit as a mask, since a branch here would be mispredicted half of the time.
+ cell += stride & ~(int) (Double.doubleToRawLongBits(y - values[cell + stride]) >> 63);
     }
     return cell < KNOTS && y >= values[cell + 1] ? cell + 1 : cell;
   }
