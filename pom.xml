@@ -58,6 +58,7 @@
     <dependency>
       <groupId>io.projectreactor.netty</groupId>
       <artifactId>reactor-netty-http</artifactId>
+      <optional>true</optional>
       <exclusions>
         <!-- HTTP/3 is not used, and brings native libraries for five platforms. -->
         <exclusion>
@@ -65,6 +66,12 @@
           <artifactId>netty-codec-native-quic</artifactId>
         </exclusion>
       </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-registry-prometheus</artifactId>
+      <version>1.18.0</version>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>org.ejml</groupId>
@@ -173,6 +180,24 @@
 
   <build>
     <directory>${build.root}</directory>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <!-- The playground offers the same examples as the command line. -->
+      <resource>
+        <directory>config</directory>
+        <targetPath>dev/psdflux/server/playground/examples</targetPath>
+        <includes>
+          <include>ring.yaml</include>
+          <include>two-wells.yaml</include>
+          <include>funnel.yaml</include>
+          <include>shares.yaml</include>
+          <include>regression.yaml</include>
+          <include>spring.csv</include>
+        </includes>
+      </resource>
+    </resources>
     <plugins>
       <plugin>
         <artifactId>maven-resources-plugin</artifactId>

@@ -5,6 +5,7 @@ import dev.psdflux.api.FitOptions;
 import dev.psdflux.api.FitProgress;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.fit.Fitter;
+import dev.psdflux.io.External;
 import dev.psdflux.io.FileErrors;
 import dev.psdflux.io.ModelFile;
 import dev.psdflux.io.Problem;
@@ -12,6 +13,8 @@ import dev.psdflux.io.ProblemLimits;
 import dev.psdflux.io.ProblemReader;
 import dev.psdflux.io.TextFile;
 import dev.psdflux.sample.Fitted;
+import dev.psdflux.target.DelegatedDensity;
+import dev.psdflux.target.Density;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PushbackInputStream;
@@ -104,10 +107,19 @@ sealed interface Input {
       FitOptions options =
           changes.apply(problem.options()).withProgress(progress -> show(progress, terminal));
       try {
-        return Objects.requireNonNull(Fitter.fit(problem.density(), options).block());
+        return Objects.requireNonNull(Fitter.fit(density(terminal), options).block());
       } finally {
         terminal.endProgress();
       }
+    }
+
+    private Density density(Terminal terminal) {
+      if (!(problem.external() instanceof External.Command command)) {
+        return problem.density();
+      }
+      DensityProgram program = new DensityProgram(command, problem.density());
+      terminal.atEnd(program::close);
+      return new DelegatedDensity(problem.density(), program::evaluate);
     }
 
     private static void show(FitProgress progress, Terminal terminal) {

@@ -48,6 +48,11 @@ public final class Main {
   /** Runs a command and exits with its status. */
   public static void main(String[] arguments) {
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.defaultLogLevel", "warn");
+    System.getProperties().putIfAbsent("org.slf4j.simpleLogger.log.dev.psdflux.server", "info");
+    System.getProperties().putIfAbsent("org.slf4j.simpleLogger.showDateTime", "true");
+    System.getProperties()
+        .putIfAbsent("org.slf4j.simpleLogger.dateTimeFormat", "yyyy-MM-dd'T'HH:mm:ss.SSSXXX");
+    System.getProperties().putIfAbsent("org.slf4j.simpleLogger.showThreadName", "false");
     Terminal terminal = Terminal.ofProcess();
     // Reactor throws fatal errors on its own threads, and the command would wait for ever.
     Thread.setDefaultUncaughtExceptionHandler(
@@ -61,6 +66,8 @@ public final class Main {
       return 0;
     } catch (RuntimeException failure) {
       return report(failure, terminal);
+    } finally {
+      terminal.cleanUp();
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.psdflux.cli;
 
+import dev.psdflux.io.ServerConfig;
 import dev.psdflux.io.Values;
 import dev.psdflux.sample.Fitted;
 import dev.psdflux.server.StreamServer;
@@ -8,17 +9,23 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
     name = "serve",
-    description = "Stream samples over a WebSocket at /v1/stream.",
+    description = "Serve samples over a WebSocket and HTTP, with a playground for the browser.",
     sortOptions = false,
     sortSynopsis = false,
     footerHeading = "%nExamples:%n",
-    footer = {"  psdflux serve config/ring.yaml", "  psdflux serve ring.psd --port 0"})
+    footer = {
+      "  psdflux serve config/ring.yaml",
+      "  psdflux serve ring.psd --port 0",
+      "  PSDFLUX_TOKEN=... psdflux serve --store models --config config/server.yaml"
+    })
 final class ServeCommand implements Action {
   @Parameters(
       paramLabel = "PROBLEM|MODEL",
@@ -29,17 +36,29 @@ final class ServeCommand implements Action {
       names = "--port",
       paramLabel = "P",
       description = "The port; 0 picks a free one. Default: 8080.")
-  String port = "8080";
+  @Nullable String port;
 
   @Option(
       names = "--host",
       paramLabel = "H",
       description = "The address to bind. Default: 127.0.0.1.")
-  String host = "127.0.0.1";
+  @Nullable String host;
+
+  @Option(
+      names = "--store",
+      paramLabel = "DIR",
+      description = "Keep fitted and uploaded models in this directory. Default: in memory.")
+  @Nullable Path store;
+
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      description = "Settings and limits, as in config/server.yaml. Options override them.")
+  @Nullable Path configFile;
 
   @Override
   public void run(Terminal terminal) {
-    int portNumber = (int) Values.whole("--port", port, 0, 65_535);
+    ServerConfig config = config();
     Map<String, Fitted> models = new LinkedHashMap<>();
     inputs()
         .forEach(
@@ -48,16 +67,31 @@ final class ServeCommand implements Action {
               terminal.warnOf(fitted.report(), stem + ": ");
               models.put(stem, fitted);
             });
-    StreamServer server = StreamServer.start(host, portNumber, models);
+    terminal.cleanUp();
+    StreamServer server = StreamServer.start(config, models);
     // One connection's fatal error must not end the others.
     Thread.setDefaultUncaughtExceptionHandler(
         (thread, failure) -> terminal.warn(thread.getName() + " failed: " + failure));
     Runtime.getRuntime().addShutdownHook(new Thread(server::close));
-    if (!server.isLoopback()) {
-      terminal.warn("anyone who can reach " + server.url() + " can use this server");
+    if (!server.isLoopback() && config.token().isEmpty()) {
+      terminal.warn(
+          "*** THIS SERVER IS PUBLIC AND HAS NO TOKEN *** Anyone who can reach "
+              + server.url()
+              + " can run fits, and read and delete models with their data. Set PSDFLUX_TOKEN.");
     }
     terminal.result("listening on " + server.url());
     server.awaitClose();
+  }
+
+  private ServerConfig config() {
+    ServerConfig file = configFile == null ? ServerConfig.DEFAULT : ServerConfig.read(configFile);
+    return file.with(
+        host == null ? file.host() : host,
+        port == null ? file.port() : (int) Values.whole("--port", port, 0, 65_535),
+        Optional.ofNullable(store).or(file::store),
+        Optional.ofNullable(System.getenv("PSDFLUX_TOKEN"))
+            .filter(token -> !token.isEmpty())
+            .or(file::token));
   }
 
   // Every file is read before any is fitted, so a slip in the last shows at once.

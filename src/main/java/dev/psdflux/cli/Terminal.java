@@ -8,6 +8,8 @@ import java.io.OutputStream;
 import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Standard output for results, and standard error for all else. Both are UTF-8. */
 final class Terminal {
@@ -19,6 +21,7 @@ final class Terminal {
   private final PrintStream err;
   private final boolean outIsScreen;
   private final boolean errIsScreen;
+  private final List<Runnable> cleanUps = new ArrayList<>();
   private boolean barShown;
   private long nextRedraw = System.nanoTime();
 
@@ -36,6 +39,16 @@ final class Terminal {
         System.err,
         isScreen(1),
         isScreen(2) && !"dumb".equals(System.getenv("TERM")));
+  }
+
+  /** Leaves something to be done when the command ends, well or badly. */
+  void atEnd(Runnable cleanUp) {
+    cleanUps.add(cleanUp);
+  }
+
+  void cleanUp() {
+    cleanUps.forEach(Runnable::run);
+    cleanUps.clear();
   }
 
   OutputStream out() {

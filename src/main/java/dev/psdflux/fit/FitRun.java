@@ -16,7 +16,7 @@ import org.slf4j.LoggerFactory;
 /** What the steps of one fit share: the density, the budgets, randomness and progress. */
 final class FitRun {
   private static final Logger LOG = LoggerFactory.getLogger("dev.psdflux.fit");
-  static final long DEFAULT_EVALUATIONS = 2_000_000;
+
   // Work is counted and not timed, so that the model does not depend on the machine or its load.
   private static final double WORK_LIMIT = 15e9;
 
@@ -40,7 +40,9 @@ final class FitRun {
     workers = new Workers(options.threads());
     oracle =
         new Oracle(
-            density, options.threads(), options.maxEvaluations().orElse(DEFAULT_EVALUATIONS));
+            density,
+            options.threads(),
+            options.maxEvaluations().orElse(density.usualEvaluations()));
     dimension = density.box().dimension();
   }
 

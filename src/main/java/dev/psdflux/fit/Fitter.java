@@ -61,6 +61,11 @@ public final class Fitter {
     if (run.options.method() != FitOptions.Method.AUTO) {
       throw new PsdFluxException(ErrorCode.BAD_PROBLEM, "only the method auto is available");
     }
+    if (!run.density.evaluable()) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_PROBLEM,
+          "this density's values come from elsewhere: `command` works only on the command line, and `remote` only on the WebSocket");
+    }
     run.report("search", 0);
     Fitted fitted = new AutoFit(run).fit();
     run.report("done", 1);

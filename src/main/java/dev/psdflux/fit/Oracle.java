@@ -120,9 +120,10 @@ final class Oracle {
 
   private double[] rawValues(double[][] axes) {
     double[] raw = new double[axes[0].length];
+    // A density that takes one call at a time may batch or spread the work better than we can.
     workers.forRanges(
         raw.length,
-        Workers.CHUNK,
+        density.concurrent() ? Workers.CHUNK : Math.max(1, raw.length),
         (from, count) -> {
           Density.Evaluator evaluator = borrow();
           double[] part = new double[count];

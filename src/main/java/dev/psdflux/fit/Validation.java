@@ -172,8 +172,7 @@ final class Validation {
 
   private String advice() {
     String why;
-    if (run.options.maxEvaluations().isPresent()
-        && run.oracle.used() > run.options.maxEvaluations().getAsLong() / 2) {
+    if (run.oracle.used() > run.oracle.remaining()) {
       why = "raise maxEvaluations";
     } else if (score.massWhereTargetIsZero(cloud) > score.squaredDistance() / 5) {
       why = "declare where the density is zero, by tighter bounds or a `where` constraint";

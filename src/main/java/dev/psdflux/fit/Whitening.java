@@ -16,8 +16,8 @@ import java.util.stream.IntStream;
  */
 final class Whitening {
   private static final int ROBUST_PASSES = 6;
- // Squares of larger deviations would overflow.
- private static final double FARTHEST = 1e150;
+  // Squares of larger deviations would overflow.
+  private static final double FARTHEST = 1e150;
 
   private final double[] mean;
   private final int[] order;
@@ -75,7 +75,10 @@ final class Whitening {
     for (int axis = 0; axis < axes.length; axis++) {
       mean[axis] = BatchMath.dot(axes[axis], weights, weights.length) / total;
       for (int i = 0; i < weights.length; i++) {
-        deviations[axis][i] = Math.max(-FARTHEST, Math.min(FARTHEST, (axes[axis][i] - mean[axis]) * Math.sqrt(weights[i] / total)));
+        deviations[axis][i] =
+            Math.max(
+                -FARTHEST,
+                Math.min(FARTHEST, (axes[axis][i] - mean[axis]) * Math.sqrt(weights[i] / total)));
       }
     }
     return new Whitening(mean, deviations, order);

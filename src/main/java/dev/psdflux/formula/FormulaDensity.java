@@ -4,6 +4,7 @@ import dev.psdflux.api.Box;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Form;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -11,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A density given by formulas.
  *
+ * @param formula absent if the values come from elsewhere
  * @param where the constraint, if any; a point is allowed where it is neither 0 nor NaN
  * @param text writes the problem as self-contained JSON
  */
@@ -18,7 +20,7 @@ public record FormulaDensity(
     List<String> names,
     Box box,
     Form form,
-    Formula formula,
+    @Nullable Formula formula,
     @Nullable Formula where,
     Supplier<String> text)
     implements Density {
@@ -29,20 +31,25 @@ public record FormulaDensity(
   }
 
   @Override
+  public boolean evaluable() {
+    return formula != null;
+  }
+
+  @Override
   public Optional<String> source() {
     return Optional.of(text.get());
   }
 
   @Override
   public Evaluator newEvaluator() {
-    Formula.Runner values = formula.newRunner();
+    Formula.Runner values = formula == null ? null : formula.newRunner();
     Formula.Runner constraint = where == null ? null : where.newRunner();
     return new Evaluator() {
       private double[] truths = new double[0];
 
       @Override
       public void values(double[][] axes, int count, double[] out) {
-        values.evaluate(axes, count, out);
+        Objects.requireNonNull(values, "this density has no formula").evaluate(axes, count, out);
       }
 
       @Override

@@ -12,13 +12,15 @@ final class Loops {
   private Loops() {}
 
   static void apply(Op op, Operand a, Operand b, Operand c, double[] out, int count) {
-    boolean done = count >= BatchMath.SHORTEST_VECTOR && switch (op) {
-          case ADD, SUBTRACT, MULTIPLY, DIVIDE -> arithmetic(op, a, b, out, count);
-          case MULTIPLY_ADD -> multiplyAdd(a, b, c, out, count);
-          case EXP, LOG, LOG1P, SQRT, ABS -> a.varies && function(op, a.lanes, out, count);
-          case LOG_ADD_EXP -> logAddExp(a, b, out, count);
-          default -> false;
-        };
+    boolean done =
+        count >= BatchMath.SHORTEST_VECTOR
+            && switch (op) {
+              case ADD, SUBTRACT, MULTIPLY, DIVIDE -> arithmetic(op, a, b, out, count);
+              case MULTIPLY_ADD -> multiplyAdd(a, b, c, out, count);
+              case EXP, LOG, LOG1P, SQRT, ABS -> a.varies && function(op, a.lanes, out, count);
+              case LOG_ADD_EXP -> logAddExp(a, b, out, count);
+              default -> false;
+            };
     for (int i = 0; !done && i < count; i++) {
       out[i] = Scalars.apply(op, a.at(i), b.at(i), c.at(i));
     }
@@ -108,7 +110,8 @@ final class Loops {
     return true;
   }
 
-  private static void scaledSum(double[] in, double factor, double[] other, double[] out, int count) {
+  private static void scaledSum(
+      double[] in, double factor, double[] other, double[] out, int count) {
     for (int i = 0; i < count; i++) {
       out[i] = in[i] * factor + other[i];
     }

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** Assembles a parser's events into entries, without recursion and within the limits. */
 final class EntryBuilder {
   private static final int DEEPEST = 12;
-  private static final int UNPACKED = 64;
+  static final int UNPACKED = 64;
   private static final int MOST_ENTRIES = 200_000;
 
   private final ProblemText text;

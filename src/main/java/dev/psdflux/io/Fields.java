@@ -1,5 +1,6 @@
 package dev.psdflux.io;
 
+import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.formula.Names;
 import dev.psdflux.io.Entry.Field;
 import dev.psdflux.io.Entry.Scalar;
@@ -44,6 +45,18 @@ record Fields(ProblemText text, Map<String, Field> byKey) {
     return Optional.ofNullable(byKey.get(key))
         .map(Field::value)
         .filter(value -> !(value instanceof Scalar scalar && scalar.isNull()));
+  }
+
+  long whole(String key, Entry value, long least, long most) {
+    try {
+      return Values.whole(
+          key,
+          value instanceof Scalar scalar ? scalar.value().strip().replace('−', '-') : "",
+          least,
+          most);
+    } catch (PsdFluxException refusal) {
+      throw text.fault(value, String.valueOf(refusal.getMessage()));
+    }
   }
 
   Fields section(String key, String expectation) {

@@ -6,7 +6,6 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.formula.Names;
 import dev.psdflux.io.Entry.Scalar;
 import dev.psdflux.io.Entry.Sequence;
-import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
@@ -30,17 +29,19 @@ final class FitSection {
   private static final int MOST_HINTS = 1000;
 
   private final ProblemText text;
+  private final Fields fields;
   private final Box box;
 
-  private FitSection(ProblemText text, Box box) {
-    this.text = text;
+  private FitSection(Fields fields, Box box) {
+    this.fields = fields;
+    this.text = fields.text();
     this.box = box;
   }
 
   static FitOptions read(Fields problem, Box box) {
     Fields fields =
         problem.section("fit", "`fit` must hold settings, such as tolerance: 0.01").allowing(KEYS);
-    FitSection section = new FitSection(problem.text(), box);
+    FitSection section = new FitSection(fields, box);
     FitOptions options = FitOptions.defaults();
     for (String key : KEYS) {
       Entry value = fields.get(key).orElse(null);
@@ -68,10 +69,11 @@ final class FitSection {
               List.of(FitOptions.Method.AUTO, FitOptions.Method.RANK_ONE, FitOptions.Method.GENERAL)
                   .get(choice(key, value, METHODS)));
       case "warp" -> options.withWarp(choice(key, value, List.of("auto", "none")) == 0);
-      case "seed" -> options.withSeed(whole(key, value, Long.MAX_VALUE));
+      case "seed" -> options.withSeed(fields.whole(key, value, Long.MIN_VALUE, Long.MAX_VALUE));
       case "maxEvaluations", "centers", "evaluations" -> {
         long count =
-            whole(key, value, key.equals("maxEvaluations") ? Long.MAX_VALUE : Integer.MAX_VALUE);
+            fields.whole(
+                key, value, 1, key.equals("maxEvaluations") ? Long.MAX_VALUE : Integer.MAX_VALUE);
         yield placed(
             value,
             () ->
@@ -109,21 +111,6 @@ final class FitSection {
       throw text.fault(value, key + " must be a number, with a decimal point and no separators");
     }
     return number;
-  }
-
-  private long whole(String key, Entry value, long most) {
-    String digits =
-        value instanceof Scalar scalar
-            ? scalar.value().strip().replace("_", "").replace('−', '-')
-            : "";
-    if (digits.matches("[-+]?[0-9]{1,20}(\\.[0-9]{0,20})?([eE]\\+?[0-9]{1,2})?")) {
-      BigDecimal number = new BigDecimal(digits);
-      if (number.stripTrailingZeros().scale() <= 0
-          && number.abs().compareTo(BigDecimal.valueOf(most)) <= 0) {
-        return number.longValue();
-      }
-    }
-    throw text.fault(value, key + " must be a whole number of at most " + most);
   }
 
   private int choice(String key, Entry value, List<String> choices) {

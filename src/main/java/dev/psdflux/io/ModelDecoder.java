@@ -35,13 +35,14 @@ final class ModelDecoder {
 
   private ModelDecoder() {}
 
-  static Fitted fitted(FieldReader body) {
+  static Fitted fitted(FieldReader body, ProblemLimits limits) {
     Map<String, FieldReader> sections = sections(body);
     Mixture mixture = mixture(required(sections, MIXTURE));
     RejectionBound bound = bound(required(sections, BOUND));
     Report report = report(required(sections, REPORT), mixture);
     FieldReader target = sections.get(TARGET);
-    Density density = target == null ? null : density(target, report.variables(), mixture.box());
+    Density density =
+        target == null ? null : density(target, report.variables(), mixture.box(), limits);
     sections.values().forEach(FieldReader::end);
     return new Fitted(mixture, bound, report, density);
   }
@@ -156,9 +157,10 @@ final class ModelDecoder {
         converged, names, hellinger, logIntegral, error, evaluations, centers, warnings, details);
   }
 
-  private static Density density(FieldReader in, List<String> names, Box box) {
+  private static Density density(
+      FieldReader in, List<String> names, Box box, ProblemLimits limits) {
     return StoredDensity.of(
-        names, box, in.text(MAX_TEXT_BYTES), in.flag(), in.text(ModelFile.MAX_BYTES));
+        names, box, in.text(MAX_TEXT_BYTES), in.flag(), in.text(ModelFile.MAX_BYTES), limits);
   }
 
   private static List<String> texts(FieldReader in, String items, int least, int most) {

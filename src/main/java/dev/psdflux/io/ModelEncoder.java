@@ -25,7 +25,7 @@ final class ModelEncoder {
             .section(ModelDecoder.BOUND, bound(fitted.bound()))
             .section(ModelDecoder.REPORT, report(fitted.report()));
     // The decoder holds the rules, and a fit that breaks one must not replace a good file.
-    ModelDecoder.fitted(new FieldReader(ByteBuffer.wrap(body.toBytes())));
+    ModelDecoder.fitted(new FieldReader(ByteBuffer.wrap(body.toBytes())), ProblemLimits.DEFAULT);
     Density density = fitted.density();
     if (density != null) {
       target(density).ifPresent(target -> body.section(ModelDecoder.TARGET, target));

@@ -42,6 +42,11 @@ public final class ModelFile {
 
   /** Returns the fit in these bytes, which need not be trusted, or fails with {@code bad-model}. */
   public static Fitted decode(byte[] bytes) {
+    return decode(bytes, ProblemLimits.DEFAULT);
+  }
+
+  /** Does the same, with other limits on the problem inside. */
+  public static Fitted decode(byte[] bytes, ProblemLimits limits) {
     long length = statedLength(bytes);
     if (bytes.length < length) {
       throw bad("the model file is truncated: it has " + bytes.length + " of " + length + " bytes");
@@ -61,7 +66,8 @@ public final class ModelFile {
     if (version == 0) {
       throw bad("the model file is damaged: there is no format version 0");
     }
-    return ModelDecoder.fitted(new FieldReader(file.slice(HEADER_BYTES, end - HEADER_BYTES)));
+    return ModelDecoder.fitted(
+        new FieldReader(file.slice(HEADER_BYTES, end - HEADER_BYTES)), limits);
   }
 
   /** Replaces a file in one step, and returns once the new one is on the disk. */

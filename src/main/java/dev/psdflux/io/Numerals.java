@@ -3,7 +3,7 @@ package dev.psdflux.io;
 import java.util.regex.Pattern;
 
 /** Reads numbers as people write them, the same in every locale. What is no number gives NaN. */
-final class Numerals {
+public final class Numerals {
   private static final int LONGEST = 800;
   private static final Pattern PLAIN =
       Pattern.compile("[-+]?+(?:[0-9]++\\.?+[0-9]*+|\\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+");
@@ -14,7 +14,7 @@ final class Numerals {
   private Numerals() {}
 
   /** Reads a number with a decimal point, or an infinity. */
-  static double parse(String text) {
+  public static double parse(String text) {
     String plain = text.strip().replace('−', '-').replace('–', '-');
     if (plain.length() > LONGEST) {
       return Double.NaN;

@@ -18,7 +18,8 @@ record ProblemJson(
     VariablesSection variables,
     Map<String, double[]> columns,
     Map<String, String> lets,
-    Map<String, String> formulas) {
+    Map<String, String> formulas,
+    String formKey) {
 
   String text() {
     StringWriter text = new StringWriter();
@@ -43,6 +44,12 @@ record ProblemJson(
       write(json, lets);
       json.writeEndObject();
       write(json, formulas);
+      if (!formulas.containsKey(formKey)) {
+        // A command is never stored, so that no model file can start a program.
+        json.writeObjectFieldStart(formKey);
+        json.writeBooleanField("remote", true);
+        json.writeEndObject();
+      }
       json.writeEndObject();
     } catch (IOException impossible) {
       throw new UncheckedIOException(impossible);

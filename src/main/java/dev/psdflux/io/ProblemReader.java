@@ -78,10 +78,15 @@ public final class ProblemReader {
           ? text.fault(ErrorCode.BAD_PROBLEM, 0, EXPECTED)
           : text.fault(forms.get(1).key(), "give only one of logDensity, density and sqrtDensity");
     }
+    External external =
+        forms.get(0).value() instanceof Entry.Mapping mapping
+            ? External.read(text, mapping, file)
+            : null;
     return new Problem(
         density(fields, variables, forms.get(0)),
         FitSection.read(fields, variables.box()),
-        DataSection.tableFile(fields, file).stream().toList());
+        DataSection.tableFile(fields, file).stream().toList(),
+        external);
   }
 
   private Entry document() {
@@ -117,8 +122,10 @@ public final class ProblemReader {
     }
     Map<String, Scalar> formulas = new LinkedHashMap<>();
     fields.get("where").ifPresent(where -> formulas.put("where", formula(where)));
-    Scalar main = formula(form.value());
-    formulas.put(form.key().value(), main);
+    Scalar main = form.value() instanceof Entry.Mapping ? null : formula(form.value());
+    if (main != null) {
+      formulas.put(form.key().value(), main);
+    }
     DataTable.Contents data = DataSection.read(fields, used, file, limits);
     for (String name : data.columns().keySet()) {
       if (variables.names().contains(name) || lets.containsKey(name)) {
@@ -137,12 +144,14 @@ public final class ProblemReader {
     lets.forEach((name, let) -> text.withFormula(let, value -> scope.define(name, value)));
     Scalar where = formulas.get("where");
     Formula constraint = where == null ? null : text.withFormula(where, scope::compile);
-    ProblemJson json = new ProblemJson(variables, data.columns(), values(lets), values(formulas));
+    ProblemJson json =
+        new ProblemJson(
+            variables, data.columns(), values(lets), values(formulas), form.key().value());
     return new FormulaDensity(
         variables.names(),
         variables.box(),
         FORMS.getOrDefault(form.key().value(), Form.LOG_DENSITY),
-        text.withFormula(main, scope::compile),
+        main == null ? null : text.withFormula(main, scope::compile),
         constraint,
         json::text);
   }

@@ -31,7 +31,8 @@ public final class ReportJson {
     return "{" + String.join(",", members(report, ":")) + "}";
   }
 
-  static String quote(String text) {
+  /** Returns text as a JSON string. */
+  public static String quote(String text) {
     return '"' + new String(JsonStringEncoder.getInstance().quoteAsString(text)) + '"';
   }
 

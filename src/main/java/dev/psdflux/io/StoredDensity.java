@@ -19,10 +19,17 @@ final class StoredDensity implements Density {
   private final Form form;
   private final boolean constrained;
   private final String source;
+  private final ProblemLimits limits;
   private @Nullable Density parsed;
 
   private StoredDensity(
-      List<String> names, Box box, Form form, boolean constrained, String source) {
+      List<String> names,
+      Box box,
+      Form form,
+      boolean constrained,
+      String source,
+      ProblemLimits limits) {
+    this.limits = limits;
     this.names = names;
     this.box = box;
     this.form = form;
@@ -31,10 +38,15 @@ final class StoredDensity implements Density {
   }
 
   static Density of(
-      List<String> names, Box box, String formLabel, boolean constrained, String source) {
+      List<String> names,
+      Box box,
+      String formLabel,
+      boolean constrained,
+      String source,
+      ProblemLimits limits) {
     for (Form form : Form.values()) {
       if (label(form).equals(formLabel)) {
-        StoredDensity density = new StoredDensity(names, box, form, constrained, source);
+        StoredDensity density = new StoredDensity(names, box, form, constrained, source, limits);
         if (constrained) {
           density.parsed(); // every stream needs the constraint, so a bad one fails the load
         }
@@ -74,6 +86,11 @@ final class StoredDensity implements Density {
   }
 
   @Override
+  public boolean evaluable() {
+    return parsed().evaluable();
+  }
+
+  @Override
   public Optional<String> source() {
     return Optional.of(source);
   }
@@ -108,10 +125,12 @@ final class StoredDensity implements Density {
 
   private Density parse() {
     try {
-      return ProblemReader.parse(source, ProblemLimits.DEFAULT).density();
+      return ProblemReader.parse(source, limits).density();
     } catch (PsdFluxException e) {
       throw new PsdFluxException(
-          ErrorCode.BAD_MODEL, "the problem in the model cannot be read: " + e.getMessage(), e);
+          e.code() == ErrorCode.TOO_LARGE ? e.code() : ErrorCode.BAD_MODEL,
+          "the problem in the model cannot be read: " + e.getMessage(),
+          e);
     }
   }
 }

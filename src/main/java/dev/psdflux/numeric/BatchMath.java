@@ -6,8 +6,9 @@ package dev.psdflux.numeric;
  */
 public final class BatchMath {
   /**
-   * Shorter loops must run elsewhere. The compiler unrolls, and so vectorises, only as far as the trip
-   * counts that it has seen, and a search makes millions of tiny calls before the first long one.
+   * Shorter loops must run elsewhere. The compiler unrolls, and so vectorises, only as far as the
+   * trip counts that it has seen, and a search makes millions of tiny calls before the first long
+   * one.
    */
   public static final int SHORTEST_VECTOR = 24;
 
@@ -60,24 +61,24 @@ public final class BatchMath {
     for (int i = 0; i < count; i++) {
       exponents[i] = Math.min(exponents[i], LARGEST_DECAY) * (-1.0 / 1024);
     }
-}
+  }
 
-private static void seriesTail(double[] exponents, double[] out, int count) {
+  private static void seriesTail(double[] exponents, double[] out, int count) {
     for (int i = 0; i < count; i++) {
       double y = exponents[i];
       out[i] =
           1.0 / 120 + y * (1.0 / 720 + y * (1.0 / 5040 + y * (1.0 / 40320 + y * (1.0 / 362880))));
     }
-}
+  }
 
-private static void seriesHead(double[] exponents, double[] out, int count) {
+  private static void seriesHead(double[] exponents, double[] out, int count) {
     for (int i = 0; i < count; i++) {
       double y = exponents[i];
       out[i] = 1 + y * (1 + y * (0.5 + y * (1.0 / 6 + y * (1.0 / 24 + y * out[i]))));
     }
-}
+  }
 
-private static void squareTenTimes(double[] out, int count) {
+  private static void squareTenTimes(double[] out, int count) {
     for (int i = 0; i < count; i++) {
       double power = out[i] * out[i];
       power *= power;
@@ -90,9 +91,9 @@ private static void squareTenTimes(double[] out, int count) {
       power *= power;
       out[i] = power * power;
     }
-}
+  }
 
-/** Returns the dot product, summed in four interleaved parts to shorten the dependency chain. */
+  /** Returns the dot product, summed in four interleaved parts to shorten the dependency chain. */
   public static double dot(double[] left, double[] right, int count) {
     double first = 0;
     double second = 0;

@@ -27,7 +27,7 @@ final class CorrectedBlocks implements BlockSource {
 
   CorrectedBlocks(Fitted fitted, MixtureSampler sampler, SampleOptions options) {
     Density target = fitted.density();
-    if (target == null) {
+    if (target == null || !target.evaluable()) {
       throw new PsdFluxException(
           ErrorCode.BAD_REQUEST,
           "a correction needs the true density, but this model was fitted to code, which a model file does not hold; fit it again, or leave out the correction");

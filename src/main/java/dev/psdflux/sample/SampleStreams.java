@@ -1,16 +1,15 @@
 package dev.psdflux.sample;
 
-import java.util.concurrent.CompletableFuture;
-import reactor.core.publisher.Sinks;
-import reactor.core.publisher.Mono;
 import dev.psdflux.api.Batch;
 import dev.psdflux.api.SampleOptions;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.atomic.LongAdder;
 import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
 
 /**
  * The streams of one fitted model. It is thread-safe, and its streams share their tables and
@@ -55,17 +54,20 @@ public final class SampleStreams {
     Flux<Batch> batches = batches(options);
     return Flux.defer(
         () -> {
-          // The fast flattening operator prefetches, so it meets the batches only at the first request.
+          // The fast flattening operator prefetches, so it meets the batches only at the first
+          // request.
           CompletableFuture<Boolean> demanded = new CompletableFuture<>();
           return batches
-              .delaySubscription(options.limit().orElse(1) == 0 ? Mono.empty() : Mono.fromFuture(demanded))
+              .delaySubscription(
+                  options.limit().orElse(1) == 0 ? Mono.empty() : Mono.fromFuture(demanded))
               .concatMapIterable(RowBatch::rowsOf, 1)
-              .doOnRequest(count -> {
-                if (!demanded.isDone()) {
-                  demanded.complete(true);
-                }
-              });
-});
+              .doOnRequest(
+                  count -> {
+                    if (!demanded.isDone()) {
+                      demanded.complete(true);
+                    }
+                  });
+        });
   }
 
   /** Returns a reader of the same samples, which draws on its caller's thread. */

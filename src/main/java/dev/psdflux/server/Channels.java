@@ -1,7 +1,10 @@
 package dev.psdflux.server;
 
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
+import io.netty.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 
 /** Ends the life of Netty's futures. */
 final class Channels {
@@ -12,5 +15,12 @@ final class Channels {
    */
   static void orClose(ChannelFuture operation) {
     operation.addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
+  }
+
+  /** Closes a channel after a while, unless it has closed by then. */
+  static void closeWithin(Channel channel, int seconds) {
+    Future<?> deadline =
+        channel.eventLoop().schedule(() -> orClose(channel.close()), seconds, TimeUnit.SECONDS);
+    channel.closeFuture().addListener(closed -> deadline.cancel(false));
   }
 }

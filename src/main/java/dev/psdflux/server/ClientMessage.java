@@ -21,6 +21,9 @@ sealed interface ClientMessage {
   record Open(boolean fit, String source, SampleOptions options, long credit, Format format)
       implements ClientMessage {}
 
+  /** Gives a remote density's values. Minus infinity stands for null, which means no density. */
+  record Answer(long id, double[] values) implements ClientMessage {}
+
   /** Adds credit. */
   record Request(long count) implements ClientMessage {}
 }

@@ -12,9 +12,7 @@ import io.netty.handler.codec.http.websocketx.CloseWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.CorruptedWebSocketFrameException;
 import io.netty.handler.codec.http.websocketx.WebSocketCloseStatus;
 import io.netty.util.ReferenceCountUtil;
-import io.netty.util.concurrent.Future;
 import java.io.IOException;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
 /**
@@ -24,13 +22,22 @@ import java.util.function.Consumer;
  */
 final class CloseHandshake extends ChannelDuplexHandler {
   private static final int DEADLINE_SECONDS = 60;
+  private static final int DEAF_DEADLINE_SECONDS = 5;
 
   private final Consumer<Throwable> onBadFrame;
+  private final int mostBytes;
   private boolean closing;
   private boolean deaf;
 
-  CloseHandshake(Consumer<Throwable> onBadFrame) {
+  CloseHandshake(int mostBytes, Consumer<Throwable> onBadFrame) {
+    this.mostBytes = mostBytes;
     this.onBadFrame = onBadFrame;
+  }
+
+  /** Ends the connection with this failure, and no longer waits for what the client says. */
+  void stopListening(Throwable failure) {
+    deaf = true;
+    onBadFrame.accept(failure);
   }
 
   @Override
@@ -55,12 +62,10 @@ final class CloseHandshake extends ChannelDuplexHandler {
     if (cause instanceof IOException) {
       Channels.orClose(context.close()); // the client went away
     } else if (cause instanceof DecoderException) {
-      deaf = true;
-      onBadFrame.accept(
+      stopListening(
           isTooLong(cause)
               ? new PsdFluxException(
-                  ErrorCode.TOO_LARGE,
-                  "a message may take " + StreamSocket.MAX_MESSAGE_BYTES + " bytes")
+                  ErrorCode.TOO_LARGE, "a message may take " + mostBytes + " bytes")
               : MessageParser.wrong("a WebSocket frame is not valid: " + cause.getMessage()));
     } else {
       onBadFrame.accept(cause);
@@ -72,9 +77,7 @@ final class CloseHandshake extends ChannelDuplexHandler {
       Channels.orClose(
           socket.shutdownOutput()); // the decoder now drops all input, the client's close frame too
     }
-    Runnable close = () -> Channels.orClose(context.close());
-    Future<?> deadline = context.executor().schedule(close, DEADLINE_SECONDS, TimeUnit.SECONDS);
-    context.channel().closeFuture().addListener(closed -> deadline.cancel(false));
+    Channels.closeWithin(context.channel(), deaf ? DEAF_DEADLINE_SECONDS : DEADLINE_SECONDS);
   }
 
   private static boolean isTooLong(Throwable cause) {

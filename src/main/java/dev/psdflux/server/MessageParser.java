@@ -6,15 +6,18 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
+import com.fasterxml.jackson.core.json.JsonReadFeature;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.api.SampleOptions.Correction;
+import dev.psdflux.io.Numerals;
 import dev.psdflux.io.Values;
 import dev.psdflux.server.ClientMessage.Format;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,11 +27,15 @@ import java.util.OptionalLong;
 /** Reads a client's message. It builds no tree, and hands a problem on exactly as it was typed. */
 final class MessageParser {
   private static final JsonFactory JSON =
-      JsonFactory.builder().disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES).build();
+      JsonFactory.builder()
+          .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
+          .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
+          .build();
   private static final List<String> OPEN_KEYS =
       List.of("type", "problem", "model", "seed", "start", "limit", "credit", "format", "correct");
   private static final List<String> REQUEST_KEYS = List.of("type", "n");
   private static final int MAX_KEYS = 32;
+  private static final int LONGEST_ANSWER = 1 << 18;
 
   private record Value(JsonToken kind, String text) {}
 
@@ -55,7 +62,10 @@ final class MessageParser {
     return switch (type) {
       case "open" -> message.open();
       case "request" -> message.request();
-      default -> throw wrong("type must be \"open\" or \"request\", but is " + Values.shown(type));
+      case "values" -> message.answer();
+      default ->
+          throw wrong(
+              "type must be \"open\", \"request\" or \"values\", but is " + Values.shown(type));
     };
   }
 
@@ -121,6 +131,35 @@ final class MessageParser {
     allowOnly(REQUEST_KEYS);
     return new ClientMessage.Request(
         whole("n", 1).orElseThrow(() -> wrong("request needs \"n\", the samples to add")));
+  }
+
+  private ClientMessage answer() {
+    allowOnly(List.of("type", "id", "values"));
+    Value list = fields.get("values");
+    if (list == null
+        || list.kind() != JsonToken.START_ARRAY
+        || list.text().length() > LONGEST_ANSWER) {
+      throw wrong("values needs \"values\", a list with one number or null for each point");
+    }
+    String items = list.text().substring(1, list.text().length() - 1).strip();
+    double[] values =
+        items.isEmpty()
+            ? new double[0]
+            : Arrays.stream(items.split(",", -1))
+                .mapToDouble(MessageParser::densityValue)
+                .toArray();
+    return new ClientMessage.Answer(
+        whole("id", 0).orElseThrow(() -> wrong("values needs the \"id\" of its evaluate message")),
+        values);
+  }
+
+  private static double densityValue(String item) {
+    String text = item.strip();
+    double value = text.equals("null") ? Double.NEGATIVE_INFINITY : Numerals.parse(text);
+    if (Double.isNaN(value) && !text.equals("NaN")) {
+      throw wrong("a value must be a number or null, but one is " + Values.shown(text));
+    }
+    return value;
   }
 
   private void allowOnly(List<String> keys) {

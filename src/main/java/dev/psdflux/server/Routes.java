@@ -2,70 +2,132 @@ package dev.psdflux.server;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
+import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
-import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.QueryStringDecoder;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import org.reactivestreams.Publisher;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 import reactor.netty.http.server.HttpServerRequest;
 import reactor.netty.http.server.HttpServerResponse;
 
-/** Answers each HTTP request that the guard lets in. */
-final class Routes {
-  private final RequestGuard guard;
-  private final StreamSocket streams;
+/** Sends each HTTP request that the guard lets in to its route. */
+record Routes(
+    RequestGuard guard,
+    Admission admission,
+    Usage usage,
+    Playground playground,
+    StreamSocket streams,
+    ModelRoutes models,
+    SamplesRoute samples) {
+  static final String TOKEN_KEY = "access_token";
+  private static final Pattern MODEL = Pattern.compile("/v1/models/([^/]+)(/file|/samples)?");
 
-  Routes(RequestGuard guard, StreamSocket streams) {
-    this.guard = guard;
-    this.streams = streams;
-  }
-
-  Publisher<Void> answer(HttpServerRequest request, HttpServerResponse response) {
-    Optional<String> refusal = guard.refusal(request.requestHeaders());
-    if (refusal.isPresent()) {
-      return refuse(response.status(403), ErrorCode.UNAUTHORIZED, refusal.get());
-    }
-    return switch (request.uri().split("\\?", 2)[0]) {
-      case "/healthz" -> health(request, response);
-      case "/v1/stream" -> stream(request, response);
-      default ->
-          refuse(
-              response.status(404),
-              ErrorCode.BAD_REQUEST,
-              "there is no such route; the routes are /v1/stream and /healthz");
-    };
-  }
-
-  private static Publisher<Void> health(HttpServerRequest request, HttpServerResponse response) {
-    if (!request.method().equals(HttpMethod.GET) && !request.method().equals(HttpMethod.HEAD)) {
-      response.status(405).header(HttpHeaderNames.ALLOW, "GET, HEAD");
-      return refuse(response, ErrorCode.BAD_REQUEST, "/healthz takes GET");
-    }
-    return response
-        .header(HttpHeaderNames.CONTENT_TYPE, HttpHeaderValues.TEXT_PLAIN)
-        .sendString(Mono.just("ok\n"));
-  }
-
-  private Publisher<Void> stream(HttpServerRequest request, HttpServerResponse response) {
-    if (request.method().equals(HttpMethod.GET)
-        && request
-            .requestHeaders()
-            .containsValue(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET, true)
-        && "13".equals(request.requestHeaders().get(HttpHeaderNames.SEC_WEBSOCKET_VERSION))) {
-      return streams.upgrade(response);
-    }
+  Mono<Void> answer(HttpServerRequest request, HttpServerResponse response) {
+    Channel[] channel = new Channel[1];
+    request.withConnection(connection -> channel[0] = connection.channel());
+    Exchange exchange = new Exchange(request, response, channel[0]);
     response
-        .status(HttpResponseStatus.UPGRADE_REQUIRED)
+        .header("X-Content-Type-Options", "nosniff")
+        .header(HttpHeaderNames.CACHE_CONTROL, "no-store");
+    return Mono.defer(() -> route(exchange))
+        .takeUntilOther(exchange.left())
+        .onErrorResume(exchange::fail);
+  }
+
+  private Mono<Void> route(Exchange exchange) {
+    HttpHeaders headers = exchange.request().requestHeaders();
+    Optional<String> refusal = guard.refusal(headers);
+    if (refusal.isPresent()) {
+      return exchange.refuse(403, ErrorCode.UNAUTHORIZED, refusal.get());
+    }
+    String path = exchange.request().uri().split("\\?", 2)[0];
+    if (path.equals("/healthz") || playground.has(path)) {
+      if (!exchange.is(HttpMethod.GET)) {
+        return exchange.wrongMethod("GET");
+      }
+      return path.equals("/healthz")
+          ? exchange.send("text/plain", "ok\n")
+          : playground.send(exchange, path);
+    }
+    Map<String, List<String>> query = decode(exchange.request().uri()).parameters();
+    if (!guard.isAuthorized(headers, query.getOrDefault(TOKEN_KEY, List.of()))) {
+      exchange.response().header(HttpHeaderNames.WWW_AUTHENTICATE, "Bearer");
+      return exchange.refuse(
+          401,
+          ErrorCode.UNAUTHORIZED,
+          "send the server's token, as `Authorization: Bearer TOKEN` or as ?access_token=TOKEN");
+    }
+    Optional<PsdFluxException> busy = admission.refusal(exchange.channel());
+    if (path.equals("/v1/stream")) {
+      return stream(exchange, busy);
+    }
+    if (path.equals("/metrics")) {
+      return metrics(exchange);
+    }
+    if (busy.isPresent()) {
+      exchange.response().keepAlive(false);
+      return Mono.error(busy.get());
+    }
+    return path.equals("/v1/models") ? models.collection(exchange) : model(exchange, path, query);
+  }
+
+  private Mono<Void> model(Exchange exchange, String path, Map<String, List<String>> query) {
+    Matcher parts = MODEL.matcher(path);
+    if (!parts.matches()) {
+      return exchange.refuse(
+          404,
+          ErrorCode.BAD_REQUEST,
+          "there is no such route; try /, /v1/stream, /v1/models, /healthz or /metrics");
+    }
+    String id = decode(parts.group(1)).path();
+    if (parts.group(2) == null) {
+      return models.model(exchange, id);
+    }
+    return parts.group(2).equals("/file")
+        ? models.file(exchange, id)
+        : samples.answer(exchange, id, query);
+  }
+
+  private Mono<Void> metrics(Exchange exchange) {
+    if (!exchange.is(HttpMethod.GET)) {
+      return exchange.wrongMethod("GET");
+    }
+    return Mono.fromSupplier(usage::prometheusText)
+        .subscribeOn(Schedulers.boundedElastic())
+        .flatMap(text -> exchange.send("text/plain; version=0.0.4; charset=utf-8", text));
+  }
+
+  private Mono<Void> stream(Exchange exchange, Optional<PsdFluxException> busy) {
+    HttpHeaders headers = exchange.request().requestHeaders();
+    if (exchange.request().method().equals(HttpMethod.GET)
+        && headers.containsValue(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET, true)
+        && "13".equals(headers.get(HttpHeaderNames.SEC_WEBSOCKET_VERSION))) {
+      // A browser cannot read a refused upgrade, so `busy` goes over the socket.
+      return streams.upgrade(exchange.response(), busy);
+    }
+    exchange
+        .response()
         .header(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET)
         .header(HttpHeaderNames.SEC_WEBSOCKET_VERSION, "13");
-    return refuse(response, ErrorCode.BAD_REQUEST, "/v1/stream takes a WebSocket connection");
+    return exchange.refuse(426, ErrorCode.BAD_REQUEST, "/v1/stream takes a WebSocket connection");
   }
 
-  private static Publisher<Void> refuse(HttpServerResponse response, ErrorCode code, String why) {
-    return response
-        .header(HttpHeaderNames.CONTENT_TYPE, HttpHeaderValues.APPLICATION_JSON)
-        .sendByteArray(Mono.just(ServerMessages.error(new PsdFluxException(code, why)).payload()));
+  private static QueryStringDecoder decode(String uri) {
+    try {
+      QueryStringDecoder decoder = new QueryStringDecoder(uri);
+      decoder.path();
+      decoder.parameters();
+      return decoder;
+    } catch (IllegalArgumentException malformed) {
+      throw MessageParser.wrong("the address has a malformed % escape");
+    }
   }
 }

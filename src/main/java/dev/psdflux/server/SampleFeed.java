@@ -5,6 +5,7 @@ import dev.psdflux.server.ClientMessage.Format;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.function.Consumer;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscription;
 import reactor.core.publisher.BaseSubscriber;
@@ -20,6 +21,8 @@ final class SampleFeed extends BaseSubscriber<Batch> {
   private final Format format;
   private final Consumer<Runnable> session;
   private final Consumer<Throwable> onFailure;
+  private final Quota.Share activity;
+  private final IntConsumer onSent;
   private final Queue<Batch> batches = new ArrayDeque<>();
   private long credit;
   private long unsent;
@@ -29,7 +32,14 @@ final class SampleFeed extends BaseSubscriber<Batch> {
   private boolean drained;
   private @Nullable Throwable failure;
 
-  SampleFeed(ClientMessage.Open open, Consumer<Runnable> session, Consumer<Throwable> onFailure) {
+  SampleFeed(
+      ClientMessage.Open open,
+      Consumer<Runnable> session,
+      Consumer<Throwable> onFailure,
+      Quota.Share activity,
+      IntConsumer onSent) {
+    this.activity = activity;
+    this.onSent = onSent;
     this.format = open.format();
     this.credit = open.credit();
     this.unsent = open.options().limit().orElse(ClientMessage.UNBOUNDED);
@@ -54,6 +64,7 @@ final class SampleFeed extends BaseSubscriber<Batch> {
       int allowed = (int) Math.min(credit, batch.size() - nextRow);
       int rows = SampleFrames.nextRows(format, batch.columns(), allowed);
       frame = SampleFrames.encode(format, batch, nextRow, rows);
+      onSent.accept(rows);
       credit -= rows;
       unsent -= rows;
       nextRow += rows;
@@ -75,6 +86,7 @@ final class SampleFeed extends BaseSubscriber<Batch> {
     }
     int count = BATCHES_HELD - batches.size() - awaited;
     if (subscribed && credit > held && count > 0) {
+      activity.hold(1); // from here on the stream holds batches in memory
       awaited += count;
       request(count);
     }

@@ -2,6 +2,7 @@ package dev.psdflux.server;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.StreamWriteFeature;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.FitProgress;
 import dev.psdflux.api.FitReport;
@@ -15,7 +16,8 @@ import java.util.List;
 
 /** The control messages that the server sends. */
 final class ServerMessages {
-  private static final JsonFactory JSON = new JsonFactory();
+  private static final JsonFactory JSON =
+      JsonFactory.builder().enable(StreamWriteFeature.USE_FAST_DOUBLE_WRITER).build();
   private static final int MAX_MESSAGE_CHARS = 8000;
 
   private interface Fields {
@@ -50,6 +52,19 @@ final class ServerMessages {
         });
   }
 
+  static Frame evaluate(long id, double[][] points) {
+    return message(
+        "evaluate",
+        json -> {
+          json.writeNumberField("id", id);
+          json.writeArrayFieldStart("points");
+          for (double[] point : points) {
+            json.writeArray(point, 0, point.length);
+          }
+          json.writeEndArray();
+        });
+  }
+
   static Frame warning(String text) {
     return message("warning", json -> json.writeStringField("message", shortened(text)));
   }
@@ -67,7 +82,7 @@ final class ServerMessages {
         });
   }
 
-  static Frame close(ErrorCode code) {
+  static Frame.Close close(ErrorCode code) {
     int status =
         switch (code) {
           case TOO_LARGE -> 1009;

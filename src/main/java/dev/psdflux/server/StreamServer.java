@@ -2,14 +2,21 @@ package dev.psdflux.server;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.io.ServerConfig;
+import dev.psdflux.io.ServerLimit;
 import dev.psdflux.io.Values;
 import dev.psdflux.sample.Fitted;
+import io.netty.handler.ssl.SslContext;
+import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
+import java.util.function.UnaryOperator;
+import javax.net.ssl.SSLException;
 import reactor.netty.ChannelBindException;
 import reactor.netty.DisposableServer;
 import reactor.netty.http.server.HttpServer;
@@ -21,45 +28,50 @@ public final class StreamServer implements AutoCloseable {
   private final DisposableServer server;
   private final StreamSocket streams;
   private final InetAddress address;
+  private final boolean secure;
 
-  private StreamServer(DisposableServer server, StreamSocket streams, InetAddress address) {
-    this.server = server;
-    this.streams = streams;
-    this.address = address;
+  /** Starts a server whose source of models a test may replace. */
+  StreamServer(ServerConfig config, Map<String, Fitted> named, UnaryOperator<Models> replace) {
+    address = resolve(config.host());
+    secure = config.certificate().isPresent();
+    Usage usage = new Usage(config);
+    Catalog catalog = new Catalog(config, named);
+    catalog.list(); // reports the store's damaged files
+    Models models = replace.apply(new SharedFits(config, catalog, usage));
+    Duration silence = Duration.ofSeconds(config.limit(ServerLimit.SILENCE_SECONDS));
+    Admission admission = new Admission(usage.connections);
+    streams = new StreamSocket(config, models, usage);
+    Routes routes =
+        new Routes(
+            new RequestGuard(config, address.isLoopbackAddress()),
+            admission,
+            usage,
+            new Playground(),
+            streams,
+            new ModelRoutes(config, catalog, models, usage),
+            new SamplesRoute(models, usage, silence));
+    HttpServer http =
+        HttpServer.create()
+            .bindAddress(() -> new InetSocketAddress(address, config.port()))
+            .doOnChannelInit((observer, channel, peer) -> admission.admit(channel))
+            .idleTimeout(silence)
+            .requestTimeout(silence)
+            .handle(routes::answer);
+    if (secure) {
+      SslContext tls = tls(config.certificate().orElseThrow(), config.key().orElseThrow());
+      http = http.secure(spec -> spec.sslContext(tls));
+    }
+    server = bind(http, config);
   }
 
   /** Starts to serve these models by name, and to fit problems. Port 0 picks a free one. */
-  public static StreamServer start(String host, int port, Map<String, Fitted> models) {
-    return start(host, port, new MemoryModels(models));
+  public static StreamServer start(ServerConfig config, Map<String, Fitted> named) {
+    return new StreamServer(config, named, UnaryOperator.identity());
   }
 
-  static StreamServer start(String host, int port, Models models) {
-    InetAddress address = resolve(host);
-    StreamSocket streams = new StreamSocket(models);
-    Routes routes = new Routes(new RequestGuard(host, address.isLoopbackAddress()), streams);
-    try {
-      DisposableServer server =
-          HttpServer.create()
-              .bindAddress(() -> new InetSocketAddress(address, port))
-              .handle(routes::answer)
-              .bindNow();
-      return new StreamServer(server, streams, address);
-    } catch (ChannelBindException e) {
-      throw new PsdFluxException(
-          ErrorCode.IO,
-          "cannot listen on port "
-              + port
-              + " of "
-              + host
-              + ": the port is taken or reserved, or the address is not this machine's; try"
-              + " another --port, or --port 0",
-          e);
-    }
-  }
-
-  /** Returns where the server listens, as {@code http://HOST:PORT}. */
+  /** Returns where the server listens, as {@code http://HOST:PORT} or the same with https. */
   public String url() {
-    return "http://"
+    return (secure ? "https://" : "http://")
         + NetUtil.toSocketAddressString(NetUtil.toAddressString(address), server.port());
   }
 
@@ -78,6 +90,32 @@ public final class StreamServer implements AutoCloseable {
   public void close() {
     server.disposeNow();
     streams.closeAll(CLOSE_PATIENCE);
+  }
+
+  private static DisposableServer bind(HttpServer http, ServerConfig config) {
+    try {
+      return http.bindNow();
+    } catch (ChannelBindException e) {
+      throw new PsdFluxException(
+          ErrorCode.IO,
+          "cannot listen on port "
+              + config.port()
+              + " of "
+              + config.host()
+              + ": the port is taken or reserved, or the address is not this machine's; try another --port, or --port 0",
+          e);
+    }
+  }
+
+  private static SslContext tls(Path certificate, Path key) {
+    try {
+      return SslContextBuilder.forServer(certificate.toFile(), key.toFile()).build();
+    } catch (SSLException | IllegalArgumentException e) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          "TLS needs a PEM certificate chain and an unencrypted PKCS#8 key: " + e.getMessage(),
+          e);
+    }
   }
 
   private static InetAddress resolve(String host) {

@@ -35,6 +35,9 @@ final class StreamSession {
   // Only the latest is kept, so a client that does not read builds no queue.
   private final AtomicReference<@Nullable FitProgress> progress = new AtomicReference<>();
   private final AtomicReference<@Nullable String> warning = new AtomicReference<>();
+  private final Usage.StreamRecord record;
+  private final Quota.Share activity;
+  private final RemoteDensity remote = new RemoteDensity(question -> run(() -> send(question)));
   private @Nullable SampleFeed feed;
   private long demand;
   private boolean ended;
@@ -45,7 +48,10 @@ final class StreamSession {
    * @param scheduler runs the short tasks, each of at most a few frames
    * @param slowWork parses long messages and prepares streams
    */
-  StreamSession(Models models, Scheduler scheduler, Scheduler slowWork) {
+  StreamSession(Models models, Usage usage, Scheduler scheduler, Scheduler slowWork) {
+    record = usage.newStream("socket");
+    activity = usage.streams.share();
+    work.add(activity);
     this.models = models;
     this.scheduler = scheduler;
     this.worker = scheduler.createWorker();
@@ -61,6 +67,7 @@ final class StreamSession {
         .doOnRequest(count -> run(() -> demand += Math.min(count, Integer.MAX_VALUE)))
         .doFinally(
             signal -> {
+              record.end("left");
               work.dispose();
               worker.dispose();
             });
@@ -83,7 +90,7 @@ final class StreamSession {
 
   /** Ends the session because the server is stopping. */
   void goAway() {
-    run(() -> end(new Frame.Close(1001, "the server is stopping")));
+    run(() -> end(new Frame.Close(1001, "stopping")));
   }
 
   private void handle(ClientMessage message) {
@@ -92,11 +99,13 @@ final class StreamSession {
         throw MessageParser.wrong("send open before request");
       }
       feed.grant(request.count());
+    } else if (message instanceof ClientMessage.Answer answer) {
+      remote.answer(answer);
     } else if (message instanceof ClientMessage.Open open) {
       if (feed != null) {
         throw MessageParser.wrong("a connection carries one stream; connect again for another");
       }
-      feed = new SampleFeed(open, this::run, this::endWith);
+      feed = new SampleFeed(open, this::run, this::endWith, activity, record::sent);
       work.add(feed);
       start(open, feed);
     }
@@ -106,7 +115,7 @@ final class StreamSession {
     SampleOptions options = open.options().withWarnings(text -> offer(warning, text));
     Mono<ServedModel> model =
         open.fit()
-            ? models.fit(open.source(), step -> offer(progress, step))
+            ? models.fit(open.source(), step -> offer(progress, step), remote::evaluate)
             : models.find(open.source());
     work.add(
         model
@@ -116,6 +125,7 @@ final class StreamSession {
                   List<String> columns = served.columns().apply(options);
                   Frame ready =
                       ServerMessages.ready(served.id(), options.seed(), columns, served.report());
+                  record.opened(served.id(), options.seed(), options.start());
                   run(() -> announce(ready));
                   served.batches().apply(options).subscribe(samples);
                 })
@@ -178,14 +188,15 @@ final class StreamSession {
 
   private void endWith(Throwable thrown) {
     PsdFluxException failure = Failures.coded(thrown);
-    if (failure.code() == ErrorCode.INTERNAL) {
+    if (failure.code() == ErrorCode.INTERNAL || failure.code() == ErrorCode.IO) {
       LOG.error("a stream failed", thrown);
     }
     send(ServerMessages.error(failure));
     end(ServerMessages.close(failure.code()));
   }
 
-  private void end(Frame close) {
+  private void end(Frame.Close close) {
+    record.end(close.reason());
     send(close);
     ended = true;
     work.dispose();

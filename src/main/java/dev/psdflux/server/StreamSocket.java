@@ -1,6 +1,10 @@
 package dev.psdflux.server;
 
+import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.io.ServerConfig;
+import dev.psdflux.io.ServerLimit;
 import io.netty.buffer.ByteBufUtil;
+import io.netty.channel.ChannelPipeline;
 import io.netty.handler.codec.http.websocketx.BinaryWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocket13FrameDecoder;
@@ -9,6 +13,7 @@ import io.netty.handler.codec.http.websocketx.WebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketFrameAggregator;
 import io.netty.handler.codec.http.websocketx.WebSocketFrameDecoder;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import reactor.core.publisher.Flux;
@@ -21,32 +26,31 @@ import reactor.netty.http.websocket.WebsocketInbound;
 
 /** Joins WebSocket connections to sessions. The event loop only copies bytes. */
 final class StreamSocket {
-  static final int MAX_MESSAGE_BYTES = 16 << 20;
-
-  private static final WebsocketServerSpec SPEC =
-      WebsocketServerSpec.builder().maxFramePayloadLength(MAX_MESSAGE_BYTES).build();
-  // The stock decoder closes on a bad frame before a coded error can be sent.
-  private static final WebSocketDecoderConfig DECODING =
-      WebSocketDecoderConfig.newBuilder()
-          .maxFramePayloadLength(MAX_MESSAGE_BYTES)
-          .closeOnProtocolViolation(false)
-          .build();
+  private static final String DECODER = "wsdecoder";
 
   private record Link(StreamSession session, Connection connection) {}
 
+  private final ServerConfig config;
   private final Models models;
+  private final Usage usage;
+  private final int mostBytes;
   private final Set<Link> links = ConcurrentHashMap.newKeySet();
 
-  StreamSocket(Models models) {
+  StreamSocket(ServerConfig config, Models models, Usage usage) {
+    this.config = config;
     this.models = models;
+    this.usage = usage;
+    mostBytes = (int) config.limit(ServerLimit.MESSAGE_BYTES);
   }
 
-  Mono<Void> upgrade(HttpServerResponse response) {
+  /** Accepts a connection. With a refusal, that is all that it carries. */
+  Mono<Void> upgrade(HttpServerResponse response, Optional<PsdFluxException> refusal) {
     return response.sendWebsocket(
         (inbound, outbound) ->
             Mono.create(
-                done -> inbound.withConnection(link -> serve(inbound, link, done::success))),
-        SPEC);
+                done ->
+                    inbound.withConnection(link -> serve(inbound, link, refusal, done::success))),
+        WebsocketServerSpec.builder().maxFramePayloadLength(mostBytes).build());
   }
 
   /** Closes every stream with status 1001, and drops those that do not answer in time. */
@@ -60,18 +64,28 @@ final class StreamSocket {
     links.forEach(link -> Channels.orClose(link.connection().channel().close()));
   }
 
-  private void serve(WebsocketInbound inbound, Connection connection, Runnable onClosed) {
+  private void serve(
+      WebsocketInbound inbound,
+      Connection connection,
+      Optional<PsdFluxException> refusal,
+      Runnable onClosed) {
     StreamSession session =
-        new StreamSession(models, Schedulers.parallel(), Schedulers.boundedElastic());
-    connection
-        .channel()
-        .pipeline()
-        .replace(
-            connection.channel().pipeline().get(WebSocketFrameDecoder.class),
-            "wsdecoder",
-            new WebSocket13FrameDecoder(DECODING));
-    connection.addHandlerLast(new WebSocketFrameAggregator(MAX_MESSAGE_BYTES));
-    connection.addHandlerLast(new CloseHandshake(session::fail));
+        new StreamSession(models, usage, Schedulers.parallel(), Schedulers.boundedElastic());
+    refusal.ifPresent(session::fail);
+    CloseHandshake handshake = new CloseHandshake(mostBytes, session::fail);
+    InboundMeter meter = new InboundMeter(usage.inboundBytes, handshake::stopListening);
+    // The stock decoder closes on a bad frame before a coded error can be sent.
+    WebSocketDecoderConfig decoding =
+        WebSocketDecoderConfig.newBuilder()
+            .maxFramePayloadLength(mostBytes)
+            .closeOnProtocolViolation(false)
+            .build();
+    ChannelPipeline pipeline = connection.channel().pipeline();
+    pipeline.replace(
+        pipeline.get(WebSocketFrameDecoder.class), DECODER, new WebSocket13FrameDecoder(decoding));
+    pipeline.addBefore(DECODER, null, meter).addAfter(DECODER, null, new PeerWatch(config));
+    connection.addHandlerLast(new WebSocketFrameAggregator(mostBytes));
+    connection.addHandlerLast(handshake);
     Link link = new Link(session, connection);
     links.add(link);
     SocketWriter writer = session.frames().subscribeWith(new SocketWriter(connection.channel()));
@@ -87,13 +101,14 @@ final class StreamSocket {
     // It is never cancelled, which would close the socket with no status.
     inbound
         .receiveFrames()
-        .concatMap(frame -> receive(session, frame), 0)
+        .concatMap(frame -> receive(session, frame, meter), 0)
         .subscribe(null, lost -> Channels.orClose(connection.channel().close()));
   }
 
-  private static Mono<Void> receive(StreamSession session, WebSocketFrame frame) {
+  private static Mono<Void> receive(
+      StreamSession session, WebSocketFrame frame, InboundMeter meter) {
     if (frame instanceof TextWebSocketFrame) {
-      return session.receive(ByteBufUtil.getBytes(frame.content()));
+      return session.receive(ByteBufUtil.getBytes(frame.content())).doOnTerminate(meter::settle);
     }
     if (frame instanceof BinaryWebSocketFrame) {
       session.fail(MessageParser.wrong("send messages as JSON text, not as binary frames"));

@@ -30,6 +30,16 @@ public interface Density {
     return true;
   }
 
+  /** Returns whether there are values to be had. They are absent if they came from elsewhere. */
+  default boolean evaluable() {
+    return true;
+  }
+
+  /** Returns the cap on a fit's evaluations when the user sets none. */
+  default long usualEvaluations() {
+    return 2_000_000;
+  }
+
   /** Returns the problem as self-contained JSON, with its data inline, if it is a formula. */
   default Optional<String> source() {
     return Optional.empty();

@@ -72,7 +72,7 @@ final class Curve {
     int cell = y >= values[KNOTS] ? 2 : 0;
     for (int stride = MIDDLE; stride > 0; stride >>= 1) {
       // The sign bit as a mask, since a branch here would be mispredicted half of the time.
- cell += stride & ~(int) (Double.doubleToRawLongBits(y - values[cell + stride]) >> 63);
+      cell += stride & ~(int) (Double.doubleToRawLongBits(y - values[cell + stride]) >> 63);
     }
     return cell < KNOTS && y >= values[cell + 1] ? cell + 1 : cell;
   }

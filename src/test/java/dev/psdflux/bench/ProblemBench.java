@@ -20,13 +20,15 @@ final class ProblemBench {
   private static final SampleOptions LATE = SampleOptions.ofSeed(1).withStart(1L << 30);
 
   // Rows are stored, or the compiler would never make them.
- private static final double[][] SINK = new double[1][];
+  private static final double[][] SINK = new double[1][];
 
   private ProblemBench() {}
 
   public static void main(String[] arguments) {
     AtomicReference<Fitted> result = new AtomicReference<>();
-    print("fit", Timing.seconds(() -> result.set(Problems.fit(ProblemReader.read(Path.of(arguments[0]))))));
+    print(
+        "fit",
+        Timing.seconds(() -> result.set(Problems.fit(ProblemReader.read(Path.of(arguments[0]))))));
     Fitted fitted = result.get();
     SampleStreams streams = new SampleStreams(fitted);
     print("dimension", fitted.mixture().dimension());
@@ -36,8 +38,13 @@ final class ProblemBench {
     SampleOptions run = LATE.withLimit((long) (1e8 / cost));
     print("batches", drain(streams.batches(run)));
     print("twoThreads", drain(streams.batches(run.withThreads(2))));
-    print("singles", Timing.nanosPerItem(() -> streams.samples(run).doOnNext(row -> SINK[0] = row).count().block()));
-    print("reject", read(streams, LATE.withCorrection(SampleOptions.Correction.REJECT), "rejectBytes"));
+    print(
+        "singles",
+        Timing.nanosPerItem(
+            () -> streams.samples(run).doOnNext(row -> SINK[0] = row).count().block()));
+    print(
+        "reject",
+        read(streams, LATE.withCorrection(SampleOptions.Correction.REJECT), "rejectBytes"));
     SampleOptions paper = LATE.withEngine(SampleOptions.Engine.PAPER).withLimit(256);
     streams.batches(paper).blockLast();
     print("paper", 1e9 * Timing.seconds(() -> streams.batches(paper).blockLast()) / 256);
@@ -64,7 +71,8 @@ final class ProblemBench {
   }
 
   private static double drain(Flux<Batch> batches) {
-    return Timing.nanosPerItem(() -> batches.reduce(0L, (count, batch) -> count + batch.size()).block());
+    return Timing.nanosPerItem(
+        () -> batches.reduce(0L, (count, batch) -> count + batch.size()).block());
   }
 
   private static void print(String name, double value) {

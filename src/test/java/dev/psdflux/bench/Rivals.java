@@ -24,7 +24,8 @@ final class Rivals {
   private static final double GRID_CELLS = 1e6;
 
   private final UniformRandomProvider random = IndexedRandom.of(1, 1);
-  private final ZigguratSampler.NormalizedGaussian normal = ZigguratSampler.NormalizedGaussian.of(random);
+  private final ZigguratSampler.NormalizedGaussian normal =
+      ZigguratSampler.NormalizedGaussian.of(random);
   private final Density density;
   private final Density.Evaluator evaluator;
   private final int dimension;
@@ -39,9 +40,14 @@ final class Rivals {
     evaluator = density.newEvaluator();
     dimension = density.names().size();
     logIntegral = fitted.report().logIntegral();
-    known = Problems.draw(fitted, SampleOptions.ofSeed(1).withCorrection(SampleOptions.Correction.REJECT), KNOWN);
+    known =
+        Problems.draw(
+            fitted, SampleOptions.ofSeed(1).withCorrection(SampleOptions.Correction.REJECT), KNOWN);
     low = Arrays.stream(known).mapToDouble(StatUtils::min).toArray();
-    width = Arrays.stream(known).mapToDouble(values -> StatUtils.max(values) - StatUtils.min(values)).toArray();
+    width =
+        Arrays.stream(known)
+            .mapToDouble(values -> StatUtils.max(values) - StatUtils.min(values))
+            .toArray();
     block = new double[dimension][BLOCK];
   }
 
@@ -92,7 +98,8 @@ final class Rivals {
               for (int i = 0; i < BLOCK; i++) {
                 int cell = table.pick(random.nextLong());
                 for (int axis = 0; axis < dimension; axis++) {
-                  block[axis][i] = middles[axis][cell] + width[axis] / side * (random.nextDouble() - 0.5);
+                  block[axis][i] =
+                      middles[axis][cell] + width[axis] / side * (random.nextDouble() - 0.5);
                 }
               }
               return BLOCK;
@@ -102,19 +109,25 @@ final class Rivals {
     for (int i = 0; i < KNOWN; i++) {
       int cell = 0;
       for (int axis = dimension - 1; axis >= 0; axis--) {
-        cell = cell * side + (int) Math.min(side - 1, (known[axis][i] - low[axis]) / width[axis] * side);
+        cell =
+            cell * side
+                + (int) Math.min(side - 1, (known[axis][i] - low[axis]) / width[axis] * side);
       }
       double logGrid = logs[cell] - highest - StatUtils.sumLog(width) + dimension * Math.log(side);
       roots[i] = Math.exp((logGrid - exact[i] + logIntegral) / 2);
     }
     double scale = 1 / Math.sqrt(StatUtils.sum(weights));
-    double overlap = Math.min(scale * StatUtils.mean(roots), StatUtils.mean(roots) / Math.sqrt(StatUtils.sumSq(roots) / KNOWN));
+    double overlap =
+        Math.min(
+            scale * StatUtils.mean(roots),
+            StatUtils.mean(roots) / Math.sqrt(StatUtils.sumSq(roots) / KNOWN));
     return new double[] {cost, Math.sqrt(Math.max(0, 2 - 2 * overlap))};
   }
 
   /** Returns the cost per effective sample of the slowest variable, at the best of four steps. */
   double metropolis() {
-    double[][] factor = Dense.cholesky(new Covariance(Dense.transpose(known)).getCovarianceMatrix().getData(), 0);
+    double[][] factor =
+        Dense.cholesky(new Covariance(Dense.transpose(known)).getCovarianceMatrix().getData(), 0);
     return Arrays.stream(new double[] {2.38, 2.38, 1.2, 0.5, 0.15})
         .map(step -> chains(factor, step / Math.sqrt(dimension)))
         .min()
@@ -123,7 +136,8 @@ final class Rivals {
 
   // The chains start in the target, so the spread of their means gives the effective size.
   private double chains(double[][] factor, double step) {
-    double[][] state = Arrays.stream(known).map(values -> Arrays.copyOf(values, BLOCK)).toArray(double[][]::new);
+    double[][] state =
+        Arrays.stream(known).map(values -> Arrays.copyOf(values, BLOCK)).toArray(double[][]::new);
     double[] logs = logs(state);
     double[][] means = new double[dimension][BLOCK];
     long began = System.nanoTime();
@@ -165,7 +179,8 @@ final class Rivals {
     evaluator.allowed(axes, count, allowed);
     for (int axis = 0; axis < dimension; axis++) {
       for (int i = 0; i < count; i++) {
-        allowed[i] &= axes[axis][i] > density.box().low(axis) && axes[axis][i] < density.box().high(axis);
+        allowed[i] &=
+            axes[axis][i] > density.box().low(axis) && axes[axis][i] < density.box().high(axis);
       }
     }
     for (int i = 0; i < count; i++) {

@@ -29,14 +29,22 @@ final class RivalsBench {
     for (String problem : problems) {
       Process child = Timing.java(ProblemBench.class, problem);
       Map<String, Double> figures =
-          child.inputReader().lines().map(line -> line.split(" ")).collect(Collectors.toMap(pair -> pair[0], pair -> Double.valueOf(pair[1])));
+          child
+              .inputReader()
+              .lines()
+              .map(line -> line.split(" "))
+              .collect(Collectors.toMap(pair -> pair[0], pair -> Double.valueOf(pair[1])));
       if (child.waitFor() != 0) {
         throw new IllegalStateException("the benchmark of " + problem + " failed");
       }
       String name = Path.of(problem).getFileName().toString().replaceFirst("\\.\\w+$", "");
       results.put(name + " (" + figures.get("dimension").intValue() + "-D)", figures);
     }
-    System.out.println("Java " + Runtime.version() + "; a PINV draw: " + (Double.isNaN(pinv) ? "SciPy is missing" : Timing.shown(pinv) + " ns"));
+    System.out.println(
+        "Java "
+            + Runtime.version()
+            + "; a PINV draw: "
+            + (Double.isNaN(pinv) ? "SciPy is missing" : Timing.shown(pinv) + " ns"));
     Map<String, ToDoubleFunction<Map<String, Double>>> own = new LinkedHashMap<>();
     own.put("Fit, s", row -> row.get("fit"));
     own.put("Hellinger", row -> row.get("hellinger"));
@@ -67,7 +75,8 @@ final class RivalsBench {
   }
 
   private static void print(
-      Map<String, ToDoubleFunction<Map<String, Double>>> figures, Map<String, Map<String, Double>> results) {
+      Map<String, ToDoubleFunction<Map<String, Double>>> figures,
+      Map<String, Map<String, Double>> results) {
     System.out.println("\n| | " + String.join(" | ", results.keySet()) + " |");
     System.out.println("|---" + "|--:".repeat(results.size()) + "|");
     figures.forEach(
@@ -80,7 +89,10 @@ final class RivalsBench {
 
   private static double pinv() throws InterruptedException {
     try {
-      Process python = new ProcessBuilder("python3", "-c", PINV).redirectError(ProcessBuilder.Redirect.DISCARD).start();
+      Process python =
+          new ProcessBuilder("python3", "-c", PINV)
+              .redirectError(ProcessBuilder.Redirect.DISCARD)
+              .start();
       String answer = new String(python.getInputStream().readAllBytes(), UTF_8);
       return python.waitFor() == 0 ? Double.parseDouble(answer) : Double.NaN;
     } catch (IOException noPython) {

@@ -45,7 +45,10 @@ final class Timing {
     if (!Double.isFinite(value)) {
       return "-";
     }
-    String format = value >= 1e7 || (value < 0.001 && value > 0) ? "%.0e" : value >= 100 ? "%,.0f" : value >= 10 ? "%.1f" : value >= 0.1 ? "%.2f" : "%.3f";
+    String format =
+        value >= 1e7 || (value < 0.001 && value > 0)
+            ? "%.0e"
+            : value >= 100 ? "%,.0f" : value >= 10 ? "%.1f" : value >= 0.1 ? "%.2f" : "%.3f";
     return String.format(Locale.ROOT, format, value);
   }
 

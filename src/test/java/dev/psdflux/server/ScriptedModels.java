@@ -11,6 +11,7 @@ import java.util.OptionalDouble;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
@@ -34,7 +35,8 @@ final class ScriptedModels implements Models {
   }
 
   @Override
-  public Mono<ServedModel> fit(String text, Consumer<FitProgress> progress) {
+  public Mono<ServedModel> fit(
+      String text, Consumer<FitProgress> progress, Function<double[][], double[]> client) {
     problem = text;
     for (int i = 1; i <= 1000; i++) {
       progress.accept(new Step("search", 0.5, i, OptionalDouble.empty()));

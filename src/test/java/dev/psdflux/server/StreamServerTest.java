@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.io.SavedFits;
+import dev.psdflux.io.ServerConfig;
+import dev.psdflux.io.ServerLimit;
 import dev.psdflux.sample.Fitted;
 import java.io.IOException;
 import java.net.Socket;
@@ -15,6 +17,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
@@ -26,7 +29,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class StreamServerTest {
   private static final String LOOPBACK = "127.0.0.1";
   private static final Fitted FITTED = SavedFits.mixture(null);
-  private static final StreamServer SERVER = StreamServer.start(LOOPBACK, 0, Map.of("m", FITTED));
+  private static final StreamServer SERVER = StreamServer.start(onPort(0), Map.of("m", FITTED));
   private static final int PORT = URI.create(SERVER.url()).getPort();
   private static final String UPGRADE =
       "Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\n"
@@ -96,7 +99,8 @@ class StreamServerTest {
     binary.socket.sendBinary(ByteBuffer.allocate(3), true);
     assertFails(binary, "bad-request", 1008);
     SocketClient talkative = new SocketClient(SERVER);
-    talkative.socket.sendText(" ".repeat(StreamSocket.MAX_MESSAGE_BYTES + 1), true);
+    talkative.socket.sendText(
+        " ".repeat((int) ServerConfig.DEFAULT.limit(ServerLimit.MESSAGE_BYTES) + 1), true);
     assertFails(talkative, "too-large", 1009);
   }
 
@@ -114,7 +118,7 @@ class StreamServerTest {
   @Test
   void leavingCancelsTheFit() throws Exception {
     ScriptedModels models = new ScriptedModels();
-    try (StreamServer server = StreamServer.start(LOOPBACK, 0, models)) {
+    try (StreamServer server = new StreamServer(onPort(0), Map.of(), real -> models)) {
       try (SocketClient client = new SocketClient(server)) {
         client.say("{'type':'open','problem':'variables: {}'}").expect("progress");
         assertThat(models.problem).isEqualTo("variables: {}");
@@ -129,7 +133,7 @@ class StreamServerTest {
     ScriptedModels models = new ScriptedModels();
     String warning = "é".repeat(100_000);
     models.report = SavedFits.mixture(null, warning).report();
-    StreamServer server = StreamServer.start(LOOPBACK, 0, models);
+    StreamServer server = new StreamServer(onPort(0), Map.of(), real -> models);
     try (SocketClient client = new SocketClient(server)) {
       try (server) {
         JsonNode ready = client.say("{'type':'open','model':'m','credit':0}").expect("ready");
@@ -164,21 +168,25 @@ class StreamServerTest {
 
   @Test
   void aTakenPortIsNamed() {
-    assertThatThrownBy(() -> StreamServer.start(LOOPBACK, PORT, Map.of()))
+    assertThatThrownBy(() -> StreamServer.start(onPort(PORT), Map.of()))
         .hasMessageContaining("cannot listen on port " + PORT);
   }
 
   @Test
   void theModelUnusedForLongestIsForgotten() {
-    MemoryModels models = new MemoryModels(Map.of());
+    Catalog models = new Catalog(ServerConfig.DEFAULT, Map.of());
     List<String> ids =
-        IntStream.range(0, MemoryModels.MAX_FITTED)
+        IntStream.range(0, (int) ServerConfig.DEFAULT.limit(ServerLimit.CACHED_MODELS))
             .mapToObj(i -> models.keep(SavedFits.mixture(null, "number " + i)).id())
             .toList();
-    ServedModel used = models.find(ids.get(0)).block();
+    ServedModel used = models.find(ids.get(0));
     models.keep(FITTED);
-    assertThat(models.find(ids.get(0)).block()).isSameAs(used);
-    assertThatThrownBy(models.find(ids.get(1))::block).hasMessageContaining("no model");
+    assertThat(models.find(ids.get(0))).isSameAs(used);
+    assertThatThrownBy(() -> models.find(ids.get(1))).hasMessageContaining("no model");
+  }
+
+  private static ServerConfig onPort(int port) {
+    return ServerConfig.DEFAULT.with(LOOPBACK, port, Optional.empty(), Optional.empty());
   }
 
   private static void assertFails(SocketClient client, String code, int status) throws Exception {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.psdflux.api.SampleOptions;
+import dev.psdflux.io.ServerConfig;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayDeque;
@@ -26,7 +27,8 @@ class StreamSessionTest {
     final ScriptedModels models = new ScriptedModels();
     final Queue<Runnable> tasks = new ArrayDeque<>();
     final Scheduler scheduler = Schedulers.fromExecutor(tasks::add, true);
-    final StreamSession session = new StreamSession(models, scheduler, scheduler);
+    final StreamSession session =
+        new StreamSession(models, new Usage(ServerConfig.DEFAULT), scheduler, scheduler);
     final TestSubscriber<Frame> socket;
 
     Peer(long framesTaken) {

@@ -1,0 +1,51 @@
+# Settings for `psdflux serve --config config/server.yaml`. Every value here is the default.
+# --host, --port and --store override this file. Paths are relative to it.
+host: 127.0.0.1
+port: 8080
+
+# A directory for fitted and uploaded models. Without one they live only in the cache.
+# store: models
+
+# Clients must then present this. The environment variable PSDFLUX_TOKEN overrides it.
+# token: a-long-random-string
+
+# A PEM certificate chain, and its unencrypted PKCS#8 key.
+# tls:
+#   certificate: server.crt
+#   key: server.key
+
+# Other web origins whose pages may open the WebSocket, such as https://app.example.org.
+origins: []
+# Other Host names to accept on loopback, such as the name of a reverse proxy.
+hosts: []
+
+limits:
+  # Past these, the answer is `busy`.
+  connections: 2048
+  # Streams that have had credit. Each holds up to 0.5 MB of heap and 0.25 MB of direct memory.
+  # activeStreams: one per 900 KB of heap
+  # concurrentFits: one per 256 MB of heap, from 2 to 8
+
+  # Past these, the answer is `too-large`.
+  fitSeconds: 300
+  # A WebSocket message or an HTTP body. Four such may be in transit at once; a fifth is `busy`.
+  messageBytes: 4194304
+  # Characters in all of a problem's formulas, and their nesting.
+  formulaLength: 20000
+  formulaDepth: 64
+  # Rows of inline data, and rows times the columns in use.
+  dataRows: 100000
+  dataCells: 1000000
+  dimension: 16
+  # Centers in an uploaded model, and `centers` and `evaluations` under a problem's `fit`.
+  centers: 1000
+  designPoints: 200000
+  # All the model files in the store.
+  storeBytes: 1073741824
+
+  # Models held in memory with their sampling tables, at up to about 10 MB each.
+  cachedModels: 8
+  # A WebSocket is pinged this often (20 at most, since clients rely on it).
+  pingSeconds: 20
+  # A peer that neither sends nor reads for this long is dropped.
+  silenceSeconds: 120
