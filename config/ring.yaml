@@ -1,4 +1,4 @@
-# A ring of radius 3 that is brighter on its right-hand side.
+# A ring of radius 3, brighter on its right.
 variables:
   x: [-5, 5]
   y: [-5, 5]

@@ -1,0 +1,194 @@
+package dev.psdflux.client;
+
+import reactor.core.publisher.Mono;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.psdflux.api.Batch;
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.sample.RowBatch;
+import java.net.URI;
+import java.net.http.WebSocket;
+import java.net.http.WebSocketHandshakeException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import reactor.core.Disposable;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.FluxSink;
+
+/** One WebSocket connection, which feeds a sink and grants credit as the sink's demand allows. */
+final class Connection<T> implements WebSocket.Listener {
+  private static final ObjectMapper JSON = new ObjectMapper();
+  private static final int MOST_CREDIT = 1 << 18;
+  // The server pings at least every 20 seconds.
+  private static final Duration SILENCE = Duration.ofSeconds(60);
+
+  private final FluxSink<T> sink;
+  private final Position position;
+  private final int creditPerItem;
+  private final Function<Batch, List<T>> cut;
+  private final StringBuilder text = new StringBuilder();
+  private final ByteBuffer frame = ByteBuffer.allocate(1 << 16).order(ByteOrder.LITTLE_ENDIAN);
+  private final AtomicBoolean ended = new AtomicBoolean();
+  private final AtomicBoolean heard = new AtomicBoolean(true);
+  private volatile boolean delivering;
+  private CompletableFuture<WebSocket> lastSend = new CompletableFuture<>();
+  private long nextIndex;
+  private long owed;
+  private int columns;
+
+  Connection(FluxSink<T> sink, Position position, int creditPerItem, Function<Batch, List<T>> cut) {
+    this.sink = sink;
+    this.position = position;
+    this.creditPerItem = creditPerItem;
+    this.cut = cut;
+    nextIndex = position.remainder().start();
+  }
+
+  void open(WebSocket.Builder builder, URI address, String openMessage) {
+    CompletableFuture<WebSocket> connected = builder.buildAsync(address, this);
+    synchronized (this) {
+ lastSend = connected;
+}
+    send(openMessage);
+ Mono.fromFuture(connected).subscribe(null, this::lose);
+    Disposable watch = Flux.interval(SILENCE).subscribe(tick -> checkAlive());
+    sink.onRequest(count -> grant())
+        .onDispose(
+            () -> {
+              ended.set(true);
+              watch.dispose();
+              Mono.fromFuture(connected).onErrorComplete().subscribe(WebSocket::abort);
+            });
+  }
+
+  @Override
+  public @Nullable CompletionStage<?> onText(WebSocket socket, CharSequence part, boolean last) {
+    text.append(part);
+    if (last) {
+      try {
+        handle(JSON.readTree(text.toString()));
+      } catch (JsonProcessingException failure) {
+        fail(new PsdFluxException(ErrorCode.INTERNAL, "the server sent text that is not JSON", failure));
+      }
+      text.setLength(0);
+    }
+    return readOn(socket);
+  }
+
+  @Override
+  public @Nullable CompletionStage<?> onBinary(WebSocket socket, ByteBuffer part, boolean last) {
+    frame.put(part);
+    if (last) {
+      long start = frame.flip().getLong();
+      double[] values = new double[frame.remaining() / Double.BYTES];
+      frame.asDoubleBuffer().get(values);
+      frame.clear();
+      deliver(new RowBatch(start, values.length / columns, columns, values));
+    }
+    return readOn(socket);
+  }
+
+  @Override
+  public @Nullable CompletionStage<?> onPing(WebSocket socket, ByteBuffer message) {
+    return readOn(socket);
+  }
+
+  @Override
+  public @Nullable CompletionStage<?> onClose(WebSocket socket, int status, String reason) {
+    fail(new PsdFluxException(ErrorCode.IO, "the server closed the stream with status " + status));
+    return null;
+  }
+
+  @Override
+  public void onError(WebSocket socket, Throwable failure) {
+    lose(failure);
+}
+
+private void handle(JsonNode message) {
+    String type = message.path("type").asText();
+    if (type.equals("ready")) {
+      position.confirm(message);
+      columns = message.path("columns").size();
+    } else if (type.equals("warning")) {
+      position.warn(message.path("message").asText());
+    } else if (type.equals("complete") && !ended.getAndSet(true)) {
+      sink.complete();
+    } else if (type.equals("error")) {
+      ErrorCode code =
+          Arrays.stream(ErrorCode.values()).filter(known -> known.label().equals(message.path("code").asText())).findFirst().orElse(ErrorCode.INTERNAL);
+      fail(new PsdFluxException(code, message.path("message").asText()));
+    }
+  }
+
+  private void deliver(Batch batch) {
+    if (batch.start() != nextIndex) {
+      throw new PsdFluxException(ErrorCode.INTERNAL, "the server sent sample " + batch.start() + " in place of " + nextIndex);
+    }
+    nextIndex += batch.size();
+    delivering = true;
+    for (T item : cut.apply(batch)) {
+      if (!ended.get()) {
+        sink.next(item);
+      }
+    }
+    // Only now, so that demand which these samples have met is never granted twice.
+    synchronized (this) {
+      owed -= batch.size();
+    }
+    delivering = false;
+    grant();
+  }
+
+  private synchronized void grant() {
+    long wanted = Math.min(MOST_CREDIT, Math.min(MOST_CREDIT, sink.requestedFromDownstream()) * creditPerItem);
+    if (!ended.get() && wanted > 0 && owed <= wanted / 2) {
+      send("{\"type\":\"request\",\"n\":" + (wanted - owed) + "}");
+      owed = wanted;
+    }
+  }
+
+  // A WebSocket takes one message at a time. A failed send needs no report: the reading side fails too.
+  private synchronized void send(String message) {
+    lastSend = lastSend.thenCompose(socket -> socket.sendText(message, true));
+  }
+
+  private void checkAlive() {
+    if (!heard.getAndSet(false) && !delivering) {
+      fail(new PsdFluxException(ErrorCode.IO, "the server has gone silent"));
+    }
+  }
+
+  private @Nullable CompletionStage<?> readOn(WebSocket socket) {
+    heard.set(true);
+    socket.request(1);
+    return null;
+  }
+
+  private void lose(Throwable failure) {
+    if (failure instanceof PsdFluxException coded) {
+      fail(coded);
+    } else if (failure instanceof WebSocketHandshakeException refusal) {
+      int status = refusal.getResponse().statusCode();
+      ErrorCode code = status == 401 || status == 403 ? ErrorCode.UNAUTHORIZED : status >= 500 ? ErrorCode.IO : ErrorCode.BAD_REQUEST;
+      fail(new PsdFluxException(code, "the server refused the connection with status " + status, failure));
+    } else {
+      fail(new PsdFluxException(ErrorCode.IO, "the connection to the server failed: " + failure, failure));
+    }
+  }
+
+  private void fail(PsdFluxException failure) {
+    if (!ended.getAndSet(true)) {
+      sink.error(failure);
+    }
+  }
+}

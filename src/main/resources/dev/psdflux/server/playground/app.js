@@ -1,0 +1,151 @@
+import { EXAMPLES, loadExample } from "./examples.js";
+import { CornerPlot } from "./plot.js";
+import { address, Stream } from "./stream.js";
+
+const FIRST_CREDIT = 1000;
+const MOST_CREDIT = 200_000;
+const MOST_SAVED = 1_000_000;
+const STAGES = { search: "Searching", warp: "Warping", kernels: "Placing kernels", validate: "Validating" };
+const $ = (id) => document.getElementById(id);
+const whole = (number) => Math.round(number).toLocaleString("en");
+
+/** The current run: its stream, plot and counts. */
+let run;
+
+function element(tag, text) {
+  return Object.assign(document.createElement(tag), { textContent: text });
+}
+
+function start() {
+  run?.stream?.close();
+  const current = (run = { count: 0, paused: false, mark: { time: performance.now(), count: 0 } });
+  for (const id of ["error", "report", "save-samples", "save-model"]) $(id).hidden = true;
+  $("problem").setAttribute("aria-invalid", false);
+  Object.assign($("pause"), { disabled: true, textContent: "Pause" });
+  $("status").textContent = "Connecting";
+  $("rate").textContent = "";
+  $("progress").value = 0;
+  $("plot").width = 0;
+  current.correct = $("correct").checked ? "reject" : "none";
+  current.stream = new Stream({ problem: $("problem").value, correct: current.correct }, $("token").value, {
+    progress: showProgress,
+    ready: showReady,
+    warning: ({ message }) => $("warnings").append(element("li", message)),
+    samples(values) {
+      current.plot.add(values);
+      current.count += values.length / current.ready.columns.length;
+      current.changed = true;
+    },
+    error: showError,
+  });
+}
+
+function showProgress({ stage, fraction, evaluations, hellinger }) {
+  const text = STAGES[stage] ?? "Fitting";
+  if ($("status").textContent !== text) $("status").textContent = text;
+  $("progress").value = fraction;
+  $("rate").textContent = `${whole(evaluations)} evaluations${hellinger ? `, distance ${hellinger.toPrecision(2)}` : ""}`;
+}
+
+function showReady(ready) {
+  const { report } = ready;
+  run.ready = ready;
+  run.plot = new CornerPlot(ready.variables);
+  run.mark.time = performance.now();
+  $("plot").setAttribute("aria-label", run.plot.description);
+  $("verdict").textContent = $("verdict").className = report.status;
+  const figures = {
+    "Hellinger distance": report.hellinger.toPrecision(2),
+    "Log integral": `${report.logIntegral.toFixed(5)} ± ${report.logIntegralError.toExponential(0)}`,
+    Evaluations: whole(report.evaluations),
+    Centers: whole(report.centers),
+    "Accepted when correcting": `${(100 * report.acceptanceRate).toPrecision(2)}%`,
+    Seed: ready.seed,
+  };
+  $("figures").replaceChildren(...Object.entries(figures).flatMap(([name, value]) => [element("dt", name), element("dd", value)]));
+  $("warnings").replaceChildren(...report.warnings.map((warning) => element("li", warning)));
+  $("save-model").href = address(`v1/models/${ready.model}/file`, $("token").value);
+  $("progress").value = 1;
+  $("status").textContent = "Sampling";
+  $("report").hidden = $("save-model").hidden = $("pause").disabled = false;
+}
+
+async function showError({ code, message }) {
+  const failed = run;
+  // A browser is not told why a socket was refused, so ask over HTTP.
+  const locked = code === "io" && !failed.ready && (await needsToken());
+  if (failed !== run) return;
+  $("status").textContent = "Stopped";
+  $("pause").disabled = true;
+  $("error").textContent = locked ? "This server needs its token." : `error[${code}]: ${message}`;
+  $("error").hidden = false;
+  if (locked) $("token").focus();
+  const place = /^the problem, line (\d+), column (\d+)/.exec(message);
+  if (place) pointAt(Number(place[1]), Number(place[2]));
+}
+
+function pointAt(line, column) {
+  const editor = $("problem");
+  const from = editor.value.split("\n", line - 1).reduce((sum, text) => sum + text.length + 1, column - 1);
+  const word = /^[\p{L}\p{N}_]+/u.exec(editor.value.slice(from));
+  editor.setAttribute("aria-invalid", true);
+  editor.setSelectionRange(from, from + (word?.[0].length ?? 1));
+  editor.focus();
+}
+
+async function needsToken() {
+  const response = await fetch(address("v1/models", $("token").value), { method: "HEAD" }).catch(() => null);
+  const locked = response?.status === 401;
+  if (locked) $("token-row").hidden = false;
+  return locked;
+}
+
+function showCount(now) {
+  const { mark, count, ready } = run;
+  if (now - mark.time > 500) run.mark = { time: now, count, rate: (1000 * (count - mark.count)) / (now - mark.time) };
+  const rate = run.paused || !run.mark.rate ? "" : `, ${whole(Number(run.mark.rate.toPrecision(2)))}/s`;
+  $("rate").textContent = `${whole(count)} samples${rate}`;
+  const query = { n: Math.min(count, MOST_SAVED), seed: ready.seed, correct: run.correct };
+  Object.assign($("save-samples"), {
+    href: address(`v1/models/${ready.model}/samples`, $("token").value, query),
+    title: `The first ${whole(query.n)} samples`,
+    hidden: count === 0,
+  });
+}
+
+// Credit is granted once a frame, so a paused or hidden page costs the server nothing.
+function frame(now) {
+  requestAnimationFrame(frame);
+  if (!run?.plot) return;
+  if (!run.paused) run.stream.allow(Math.min(MOST_CREDIT, FIRST_CREDIT + Math.floor(run.count / 12)));
+  if (run.changed) {
+    run.changed = false;
+    run.plot.draw($("plot"));
+    showCount(now);
+  }
+}
+
+async function choose() {
+  const name = $("example").value;
+  const text = await loadExample(name);
+  if (name === $("example").value) $("problem").value = text;
+}
+
+$("example").append(...Object.entries(EXAMPLES).map(([name, title]) => new Option(title, name)));
+$("example").onchange = choose;
+$("form").onsubmit = (event) => {
+  event.preventDefault();
+  start();
+};
+$("form").onkeydown = (event) => {
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) $("form").onsubmit(event);
+};
+$("pause").onclick = () => {
+  run.paused = !run.paused;
+  run.changed = true;
+  $("pause").textContent = run.paused ? "Resume" : "Pause";
+  $("status").textContent = run.paused ? "Paused" : "Sampling";
+};
+window.onresize = () => run?.plot?.draw($("plot"));
+requestAnimationFrame(frame);
+await Promise.all([choose(), needsToken()]);
