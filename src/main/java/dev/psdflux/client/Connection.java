@@ -1,6 +1,5 @@
 package dev.psdflux.client;
 
-import reactor.core.publisher.Mono;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -24,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.FluxSink;
+import reactor.core.publisher.Mono;
 
 /** One WebSocket connection, which feeds a sink and grants credit as the sink's demand allows. */
 final class Connection<T> implements WebSocket.Listener {
@@ -57,10 +57,10 @@ final class Connection<T> implements WebSocket.Listener {
   void open(WebSocket.Builder builder, URI address, String openMessage) {
     CompletableFuture<WebSocket> connected = builder.buildAsync(address, this);
     synchronized (this) {
- lastSend = connected;
-}
+      lastSend = connected;
+    }
     send(openMessage);
- Mono.fromFuture(connected).subscribe(null, this::lose);
+    Mono.fromFuture(connected).subscribe(null, this::lose);
     Disposable watch = Flux.interval(SILENCE).subscribe(tick -> checkAlive());
     sink.onRequest(count -> grant())
         .onDispose(
@@ -78,7 +78,9 @@ final class Connection<T> implements WebSocket.Listener {
       try {
         handle(JSON.readTree(text.toString()));
       } catch (JsonProcessingException failure) {
-        fail(new PsdFluxException(ErrorCode.INTERNAL, "the server sent text that is not JSON", failure));
+        fail(
+            new PsdFluxException(
+                ErrorCode.INTERNAL, "the server sent text that is not JSON", failure));
       }
       text.setLength(0);
     }
@@ -112,9 +114,9 @@ final class Connection<T> implements WebSocket.Listener {
   @Override
   public void onError(WebSocket socket, Throwable failure) {
     lose(failure);
-}
+  }
 
-private void handle(JsonNode message) {
+  private void handle(JsonNode message) {
     String type = message.path("type").asText();
     if (type.equals("ready")) {
       position.confirm(message);
@@ -125,14 +127,19 @@ private void handle(JsonNode message) {
       sink.complete();
     } else if (type.equals("error")) {
       ErrorCode code =
-          Arrays.stream(ErrorCode.values()).filter(known -> known.label().equals(message.path("code").asText())).findFirst().orElse(ErrorCode.INTERNAL);
+          Arrays.stream(ErrorCode.values())
+              .filter(known -> known.label().equals(message.path("code").asText()))
+              .findFirst()
+              .orElse(ErrorCode.INTERNAL);
       fail(new PsdFluxException(code, message.path("message").asText()));
     }
   }
 
   private void deliver(Batch batch) {
     if (batch.start() != nextIndex) {
-      throw new PsdFluxException(ErrorCode.INTERNAL, "the server sent sample " + batch.start() + " in place of " + nextIndex);
+      throw new PsdFluxException(
+          ErrorCode.INTERNAL,
+          "the server sent sample " + batch.start() + " in place of " + nextIndex);
     }
     nextIndex += batch.size();
     delivering = true;
@@ -150,14 +157,17 @@ private void handle(JsonNode message) {
   }
 
   private synchronized void grant() {
-    long wanted = Math.min(MOST_CREDIT, Math.min(MOST_CREDIT, sink.requestedFromDownstream()) * creditPerItem);
+    long wanted =
+        Math.min(
+            MOST_CREDIT, Math.min(MOST_CREDIT, sink.requestedFromDownstream()) * creditPerItem);
     if (!ended.get() && wanted > 0 && owed <= wanted / 2) {
       send("{\"type\":\"request\",\"n\":" + (wanted - owed) + "}");
       owed = wanted;
     }
   }
 
-  // A WebSocket takes one message at a time. A failed send needs no report: the reading side fails too.
+  // A WebSocket takes one message at a time. A failed send needs no report: the reading side fails
+  // too.
   private synchronized void send(String message) {
     lastSend = lastSend.thenCompose(socket -> socket.sendText(message, true));
   }
@@ -179,10 +189,17 @@ private void handle(JsonNode message) {
       fail(coded);
     } else if (failure instanceof WebSocketHandshakeException refusal) {
       int status = refusal.getResponse().statusCode();
-      ErrorCode code = status == 401 || status == 403 ? ErrorCode.UNAUTHORIZED : status >= 500 ? ErrorCode.IO : ErrorCode.BAD_REQUEST;
-      fail(new PsdFluxException(code, "the server refused the connection with status " + status, failure));
+      ErrorCode code =
+          status == 401 || status == 403
+              ? ErrorCode.UNAUTHORIZED
+              : status >= 500 ? ErrorCode.IO : ErrorCode.BAD_REQUEST;
+      fail(
+          new PsdFluxException(
+              code, "the server refused the connection with status " + status, failure));
     } else {
-      fail(new PsdFluxException(ErrorCode.IO, "the connection to the server failed: " + failure, failure));
+      fail(
+          new PsdFluxException(
+              ErrorCode.IO, "the connection to the server failed: " + failure, failure));
     }
   }
 

@@ -25,7 +25,9 @@ final class Position {
   /** Returns the options of the part of the stream that is still to come. */
   SampleOptions remainder() {
     SampleOptions rest = options.withStart(options.start() + delivered.get());
-    return options.limit().isPresent() ? rest.withLimit(options.limit().getAsLong() - delivered.get()) : rest;
+    return options.limit().isPresent()
+        ? rest.withLimit(options.limit().getAsLong() - delivered.get())
+        : rest;
   }
 
   /** Takes a `ready` message, and fails if the name now stands for another model than it did. */
@@ -35,7 +37,9 @@ final class Position {
       firstReady = ready;
       ready.at("/report/warnings").forEach(warning -> warn(warning.asText()));
     } else if (!first.path("report").equals(ready.path("report"))) {
-      throw new PsdFluxException(ErrorCode.BAD_MODEL, "the server now has another model called " + model() + ", so the stream cannot resume");
+      throw new PsdFluxException(
+          ErrorCode.BAD_MODEL,
+          "the server now has another model called " + model() + ", so the stream cannot resume");
     }
   }
 

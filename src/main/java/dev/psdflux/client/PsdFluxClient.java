@@ -43,7 +43,9 @@ public final class PsdFluxClient {
   /** Returns a client of the server at an address such as {@code http://127.0.0.1:8080}. */
   public static PsdFluxClient of(URI server) {
     if (!server.toString().matches("(?i)(http|ws)s?://[^?#]+")) {
-      throw new PsdFluxException(ErrorCode.BAD_REQUEST, "a server's address looks like http://127.0.0.1:8080, but got " + server);
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          "a server's address looks like http://127.0.0.1:8080, but got " + server);
     }
     String base = server.toString().replaceFirst("(?i)^http", "ws").replaceFirst("/$", "");
     return new PsdFluxClient(URI.create(base + "/v1/stream"), HttpClient.newHttpClient(), null);
@@ -54,7 +56,9 @@ public final class PsdFluxClient {
     return new PsdFluxClient(socket, http, bearerToken);
   }
 
-  /** Returns a copy that connects through this client, for its proxy or its trusted certificates. */
+  /**
+   * Returns a copy that connects through this client, for its proxy or its trusted certificates.
+   */
   public PsdFluxClient withHttpClient(HttpClient client) {
     return new PsdFluxClient(socket, client, token);
   }
@@ -64,15 +68,16 @@ public final class PsdFluxClient {
     return Mono.defer(
         () -> {
           Position position = new Position(SampleOptions.ofSeed(0).withLimit(0));
-          return connect(open(position).put("problem", problem), position, 1, batch -> List.of(batch))
+          return connect(
+                  open(position).put("problem", problem), position, 1, batch -> List.of(batch))
               .then(Mono.fromSupplier(position::model));
         });
   }
 
   /**
-   * Returns a model's samples one by one. Of the options, the server honours the seed, the start, the
-   * limit and the correction. Threads do not matter, and any other option is refused at once. A rough
-   * fit's warnings go to the options' listener.
+   * Returns a model's samples one by one. Of the options, the server honours the seed, the start,
+   * the limit and the correction. Threads do not matter, and any other option is refused at once. A
+   * rough fit's warnings go to the options' listener.
    */
   public Flux<double[]> samples(String model, SampleOptions options) {
     return stream(model, options, 1, RowBatch::rowsOf, row -> 1);
@@ -83,39 +88,58 @@ public final class PsdFluxClient {
     return stream(model, options, BATCH_CREDIT, List::of, Batch::size);
   }
 
-  private <T> Flux<T> stream(String model, SampleOptions options, int creditPerItem, Function<Batch, List<T>> cut, ToIntFunction<T> size) {
-    if (options.logDensity() || options.rho().isPresent() || options.engine() != SampleOptions.Engine.FAST) {
-      throw new PsdFluxException(ErrorCode.BAD_REQUEST, "a server's streams have no log density, rho or paper engine");
+  private <T> Flux<T> stream(
+      String model,
+      SampleOptions options,
+      int creditPerItem,
+      Function<Batch, List<T>> cut,
+      ToIntFunction<T> size) {
+    if (options.logDensity()
+        || options.rho().isPresent()
+        || options.engine() != SampleOptions.Engine.FAST) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST, "a server's streams have no log density, rho or paper engine");
     }
     Retry retry =
         Retry.backoff(ATTEMPTS, Duration.ofMillis(50))
             .maxBackoff(Duration.ofSeconds(5))
             .transientErrors(true)
-            .filter(failure -> failure instanceof PsdFluxException coded && (coded.code() == ErrorCode.IO || coded.code() == ErrorCode.BUSY))
+            .filter(
+                failure ->
+                    failure instanceof PsdFluxException coded
+                        && (coded.code() == ErrorCode.IO || coded.code() == ErrorCode.BUSY))
             .onRetryExhaustedThrow((spec, signal) -> signal.failure());
     return Flux.defer(
         () -> {
           Position position = new Position(options);
-          return Flux.defer(() -> connect(open(position).put("model", model), position, creditPerItem, cut))
+          return Flux.defer(
+                  () -> connect(open(position).put("model", model), position, creditPerItem, cut))
               .doOnNext(item -> position.advance(size.applyAsInt(item)))
               .retryWhen(retry);
         });
   }
 
-  private <T> Flux<T> connect(ObjectNode open, Position position, int creditPerItem, Function<Batch, List<T>> cut) {
+  private <T> Flux<T> connect(
+      ObjectNode open, Position position, int creditPerItem, Function<Batch, List<T>> cut) {
     return Flux.create(
         sink -> {
           var builder = http.newWebSocketBuilder().connectTimeout(Duration.ofSeconds(10));
           if (token != null) {
             builder.header("Authorization", "Bearer " + token);
           }
-          new Connection<>(sink, position, creditPerItem, cut).open(builder, socket, open.toString());
+          new Connection<>(sink, position, creditPerItem, cut)
+              .open(builder, socket, open.toString());
         });
   }
 
   private static ObjectNode open(Position position) {
     SampleOptions options = position.remainder();
-    ObjectNode open = JsonNodeFactory.instance.objectNode().put("type", "open").put("format", "f64").put("credit", 0);
+    ObjectNode open =
+        JsonNodeFactory.instance
+            .objectNode()
+            .put("type", "open")
+            .put("format", "f64")
+            .put("credit", 0);
     open.put("seed", options.seed()).put("start", options.start());
     options.limit().ifPresent(limit -> open.put("limit", limit));
     return open.put("correct", options.correction().name().toLowerCase(Locale.ROOT));

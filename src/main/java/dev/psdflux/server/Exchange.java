@@ -1,5 +1,9 @@
 package dev.psdflux.server;
 
+import reactor.netty.FutureMono;
+import io.netty.buffer.Unpooled;
+import io.netty.handler.codec.http.DefaultHttpContent;
+import java.time.Duration;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.io.Failures;
@@ -37,6 +41,11 @@ record Exchange(HttpServerRequest request, HttpServerResponse response, Channel 
     return send(type, body.getBytes(StandardCharsets.UTF_8));
   }
 
+  /** Sends part of a chunked body, and completes when the kernel has taken it. */
+  Mono<Void> sendChunk(byte[] chunk) {
+    return FutureMono.deferFuture(() -> channel.writeAndFlush(new DefaultHttpContent(Unpooled.wrappedBuffer(chunk))));
+  }
+
   Mono<Void> wrongMethod(String allowed) {
     response.header(HttpHeaderNames.ALLOW, allowed);
     return refuse(405, ErrorCode.BAD_REQUEST, "this route takes " + allowed);
@@ -71,7 +80,7 @@ record Exchange(HttpServerRequest request, HttpServerResponse response, Channel 
   }
 
   /** Reads the body, and charges it to the share. */
-  Mono<byte[]> body(long mostBytes, Quota.Share share) {
+  Mono<byte[]> body(long mostBytes, Duration patience, Quota.Share share) {
     String stated = request.requestHeaders().get(HttpHeaderNames.CONTENT_LENGTH, "0");
     if (stated.length() > 18 || Long.parseLong(stated) > mostBytes) {
       return Mono.error(tooLarge(mostBytes));
@@ -89,7 +98,8 @@ record Exchange(HttpServerRequest request, HttpServerResponse response, Channel 
               body.writeBytes(part);
               return body;
             })
-        .map(ByteArrayOutputStream::toByteArray);
+        .map(ByteArrayOutputStream::toByteArray)
+.timeout(patience, Mono.error(() -> MessageParser.wrong("the body did not arrive in time")));
   }
 
   /** Signals when the client leaves, which Reactor Netty does not pass on to a handler. */

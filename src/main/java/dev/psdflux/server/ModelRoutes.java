@@ -1,5 +1,6 @@
 package dev.psdflux.server;
 
+import java.time.Duration;
 import dev.psdflux.api.FitReport;
 import dev.psdflux.io.ModelFile;
 import dev.psdflux.io.ReportJson;
@@ -21,7 +22,7 @@ record ModelRoutes(ServerConfig config, Catalog catalog, Models models, Usage us
       return Mono.using(
               usage.inboundBytes::share,
               share ->
-                  exchange.body(config.limit(ServerLimit.MESSAGE_BYTES), share).flatMap(this::add),
+                  exchange.body(config.limit(ServerLimit.MESSAGE_BYTES), Duration.ofSeconds(config.limit(ServerLimit.SILENCE_SECONDS)), share).flatMap(this::add),
               Quota.Share::dispose)
           .flatMap(model -> exchange.send(Exchange.JSON, entry(model.id(), model.report())));
     }

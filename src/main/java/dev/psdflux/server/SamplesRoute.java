@@ -39,7 +39,7 @@ record SamplesRoute(Models models, Usage usage, Duration patience) {
               share.hold(1);
               return models
                   .find(id)
-                  .flatMap(model -> send(exchange.response(), model, options, format, record));
+                  .flatMap(model -> send(exchange, model, options, format, record));
             },
             Quota.Share::dispose)
         .doOnSuccess(done -> record.end("complete"))
@@ -52,12 +52,8 @@ record SamplesRoute(Models models, Usage usage, Duration patience) {
         .doOnCancel(() -> record.end("left"));
   }
 
-  private Mono<Void> send(
-      HttpServerResponse response,
-      ServedModel model,
-      SampleOptions options,
-      SampleFormat format,
-      Usage.StreamRecord record) {
+  private Mono<Void> send(Exchange exchange, ServedModel model, SampleOptions options, SampleFormat format, Usage.StreamRecord record) {
+ HttpServerResponse response = exchange.response();
     SampleEncoder encoder = format.encoder(model.columns().apply(options), options.limit());
     record.opened(model.id(), options.seed(), options.start());
     String type =
@@ -84,10 +80,7 @@ record SamplesRoute(Models models, Usage usage, Duration patience) {
         .filter(chunk -> chunk.length > 0)
         .concatMap(
             chunk ->
-                response
-                    .sendByteArray(Mono.just(chunk))
-                    .then()
-                    .timeout(
+                exchange.sendChunk(chunk).timeout(
                         patience,
                         Mono.error(() -> MessageParser.wrong("the client stopped reading"))),
             0)

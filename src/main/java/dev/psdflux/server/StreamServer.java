@@ -55,7 +55,7 @@ public final class StreamServer implements AutoCloseable {
             .bindAddress(() -> new InetSocketAddress(address, config.port()))
             .doOnChannelInit((observer, channel, peer) -> admission.admit(channel))
             .idleTimeout(silence)
-            .requestTimeout(silence)
+            
             .handle(routes::answer);
     if (secure) {
       SslContext tls = tls(config.certificate().orElseThrow(), config.key().orElseThrow());

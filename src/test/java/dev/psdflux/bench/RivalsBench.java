@@ -2,9 +2,11 @@ package dev.psdflux.bench;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.psdflux.testing.ChildJvm;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
@@ -27,7 +29,7 @@ final class RivalsBench {
     double pinv = pinv();
     Map<String, Map<String, Double>> results = new LinkedHashMap<>();
     for (String problem : problems) {
-      Process child = Timing.java(ProblemBench.class, problem);
+      Process child = ChildJvm.of(ProblemBench.class, List.of(), problem).start();
       Map<String, Double> figures =
           child
               .inputReader()

@@ -1,14 +1,10 @@
 package dev.psdflux.bench;
 
-import java.io.IOException;
-import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Locale;
 import java.util.function.LongSupplier;
 
-/** Stopwatches and child processes for the benchmarks. */
+/** Stopwatches for the benchmarks. */
 final class Timing {
   private static final int ROUNDS = 5;
   private static final long ROUND_NANOS = 300_000_000;
@@ -50,14 +46,5 @@ final class Timing {
             ? "%.0e"
             : value >= 100 ? "%,.0f" : value >= 10 ? "%.1f" : value >= 0.1 ? "%.2f" : "%.3f";
     return String.format(Locale.ROOT, format, value);
-  }
-
-  /** Starts a class in a new JVM like this one. */
-  static Process java(Class<?> main, String... arguments) throws IOException {
-    List<String> command = new ArrayList<>();
-    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
-    command.addAll(List.of(arguments));
-    return new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();
   }
 }

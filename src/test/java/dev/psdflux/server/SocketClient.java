@@ -39,14 +39,19 @@ final class SocketClient implements WebSocket.Listener, AutoCloseable {
     return this;
   }
 
+  /** Returns the next message that is not progress. */
+  JsonNode next() throws InterruptedException, IOException {
+    JsonNode message = JSON.readTree((String) messages.take());
+    return message.get("type").asText().equals("progress") ? next() : message;
+  }
+
   /** Returns the next message of this type, and skips any progress before it. */
   JsonNode expect(String type) throws InterruptedException, IOException {
-    JsonNode message = JSON.readTree((String) messages.take());
-    String found = message.get("type").asText();
-    if (!found.equals(type) && !found.equals("progress")) {
+    JsonNode message = type.equals("progress") ? JSON.readTree((String) messages.take()) : next();
+    if (!message.get("type").asText().equals(type)) {
       throw new AssertionError("expected " + type + ", but got " + message);
     }
-    return found.equals(type) ? message : expect(type);
+    return message;
   }
 
   /** Returns all numbers up to the message that completes the stream. */

@@ -31,9 +31,7 @@ class StreamServerTest {
   private static final Fitted FITTED = SavedFits.mixture(null);
   private static final StreamServer SERVER = StreamServer.start(onPort(0), Map.of("m", FITTED));
   private static final int PORT = URI.create(SERVER.url()).getPort();
-  private static final String UPGRADE =
-      "Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\n"
-          + "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n";
+  private static final String UPGRADE = RawSockets.UPGRADE;
 
   @AfterAll
   static void stop() {

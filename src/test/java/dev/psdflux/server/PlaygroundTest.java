@@ -1,0 +1,138 @@
+package dev.psdflux.server;
+
+import static dev.psdflux.server.Servers.await;
+import static dev.psdflux.server.Servers.get;
+import static dev.psdflux.server.Servers.metric;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.psdflux.io.ModelFile;
+import java.io.File;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Optional;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.openqa.selenium.By;
+import org.openqa.selenium.Keys;
+import org.openqa.selenium.WebElement;
+import org.openqa.selenium.chrome.ChromeDriver;
+import org.openqa.selenium.chrome.ChromeDriverService;
+import org.openqa.selenium.chrome.ChromeOptions;
+import org.openqa.selenium.interactions.Actions;
+
+/**
+ * Drives the page by keyboard in headless Chromium. Outside CI it is skipped if that is missing.
+ */
+@Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+class PlaygroundTest {
+  @TempDir Path folder;
+  private ChromeDriver browser;
+
+  @BeforeEach
+  void openBrowser() {
+    Optional<File> driver = onPath("chromedriver");
+    assumeTrue(
+        driver.isPresent() || System.getenv("CI") != null, "chromedriver is not on the PATH");
+    ChromeOptions options = new ChromeOptions();
+    onPath("chromium").ifPresent(options::setBinary);
+    options.addArguments(
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync");
+    if (System.getProperty("user.name").equals("root")) {
+      options.addArguments("--no-sandbox");
+    }
+    browser =
+        new ChromeDriver(
+            new ChromeDriverService.Builder().usingDriverExecutable(driver.orElseThrow()).build(),
+            options);
+  }
+
+  @AfterEach
+  void closeBrowser() {
+    if (browser != null) {
+      browser.quit();
+    }
+  }
+
+  @Test
+  void anExampleIsFittedPlottedPausedAndDownloaded() throws Exception {
+    try (StreamServer server = Servers.start(folder, "")) {
+      browser.get(server.url());
+      await(() -> part("problem").getDomProperty("value").contains("radius"));
+      press(Keys.TAB, Keys.ARROW_DOWN);
+      await(() -> part("problem").getDomProperty("value").contains("load: [0.25"));
+      press(Keys.TAB, Keys.TAB, Keys.TAB, Keys.ENTER);
+      await(() -> part("save-samples").isDisplayed());
+      assertThat(part("verdict").getText()).isEqualTo("converged");
+      assertThat(part("plot").getDomAttribute("aria-label")).contains("rest, stretch, noise");
+      String inked =
+          "const c = arguments[0]; return c.getContext('2d').getImageData(0, 0, c.width, c.height).data.filter((v, i) => i % 4 == 3 && v > 100).length / c.width ** 2";
+      assertThat(((Number) browser.executeScript(inked, part("plot"))).doubleValue())
+          .isBetween(0.05, 0.6);
+      press(Keys.TAB, Keys.SPACE);
+      assertThat(part("status").getText()).isEqualTo("Paused");
+      double paused = -1;
+      for (; paused != metric(server.url(), "psdflux_samples_total"); Thread.sleep(500)) {
+        paused = metric(server.url(), "psdflux_samples_total");
+      }
+      assertThat(get(part("save-samples").getDomProperty("href")).text())
+          .startsWith("rest,stretch,noise\n");
+      assertThat(
+              ModelFile.decode(get(part("save-model").getDomProperty("href")).body())
+                  .report()
+                  .converged())
+          .isTrue();
+      String before = part("rate").getText();
+      press(Keys.SPACE);
+      await(() -> !part("rate").getText().startsWith(before));
+      assertThat(
+              browser.executeScript(
+                  "return performance.getEntriesByType('resource').every(r => r.name.startsWith(location.origin))"))
+          .isEqualTo(true);
+    }
+  }
+
+  @Test
+  void anErrorIsShownAtItsPlaceAndAsTextBehindAToken() throws Exception {
+    try (StreamServer server = Servers.start(folder, "token: open-sesame")) {
+      browser.get(server.url());
+      await(
+          () -> part("token").isDisplayed() && !part("problem").getDomProperty("value").isEmpty());
+      part("token").sendKeys("open-sesame");
+      part("problem").clear();
+      part("problem")
+          .sendKeys(
+              "variables:\n  sigma: [0, inf]\nlogDensity: -sigam # <b>bold</b>",
+              Keys.chord(Keys.CONTROL, Keys.ENTER));
+      await(() -> part("error").isDisplayed());
+      assertThat(part("error").getText()).contains("did you mean 'sigma'?", "<b>bold</b>");
+      assertThat(
+              browser.executeScript(
+                  "const e = document.activeElement; return e.value.slice(e.selectionStart, e.selectionEnd)"))
+          .isEqualTo("sigam");
+    }
+  }
+
+  private WebElement part(String id) {
+    return browser.findElement(By.id(id));
+  }
+
+  private void press(CharSequence... keys) {
+    new Actions(browser).sendKeys(keys).perform();
+  }
+
+  private static Optional<File> onPath(String name) {
+    return Arrays.stream(System.getenv("PATH").split(File.pathSeparator))
+        .map(directory -> new File(directory, name))
+        .filter(File::canExecute)
+        .findFirst();
+  }
+}
