@@ -1,14 +1,33 @@
 package dev.psdflux;
 
 import dev.psdflux.api.Batch;
+import dev.psdflux.api.Box;
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.Estimate;
 import dev.psdflux.api.FitReport;
+import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.api.SampleIterator;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.io.ModelFile;
+import dev.psdflux.model.PsdModel;
+import dev.psdflux.numeric.Dense;
+import dev.psdflux.query.Expectations;
+import dev.psdflux.query.PlainModel;
+import dev.psdflux.query.Questions;
 import dev.psdflux.sample.Fitted;
 import dev.psdflux.sample.SampleStreams;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Spliterator;
+import java.util.Spliterators;
+import java.util.concurrent.Flow;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import org.apache.commons.math3.distribution.MultivariateRealDistribution;
+import org.reactivestreams.FlowAdapters;
 import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
 
 /**
  * An immutable, thread-safe model of a density, and the source of its samples.
@@ -20,10 +39,28 @@ import reactor.core.publisher.Flux;
 public final class FittedModel {
   private final Fitted fitted;
   private final SampleStreams streams;
+  private final Questions questions;
 
   FittedModel(Fitted fitted) {
     this.fitted = fitted;
     streams = new SampleStreams(fitted);
+    questions = new Questions(fitted, streams);
+  }
+
+  /**
+   * Returns the Gaussian PSD model sum_ij A_ij k(x, X_i) k(x, X_j), with k(x, y) = exp(-sum_k eta_k
+   * (x_k - y_k)^2), normalised on a box that may be infinite. A matrix that is not PSD gets {@code
+   * bad-model}.
+   *
+   * @param names the variables' names, or none for x1, x2 and so on
+   */
+  public static FittedModel of(
+      double[][] matrix, double[][] centers, double[] eta, Box box, String... names) {
+    return new FittedModel(
+        PlainModel.given(
+            PsdModel.ofMatrix(centers, eta, matrix),
+            box,
+            names.length == 0 ? Target.defaultNames(box) : List.of(names)));
   }
 
   /** Reads a model file. This blocks. */
@@ -78,5 +115,97 @@ public final class FittedModel {
   /** Returns a stream of batches. Options that cannot be served are refused at once. */
   public Flux<Batch> batches(SampleOptions options) {
     return streams.batches(options);
+  }
+
+  /** Returns the same samples for a plain loop, or to fill arrays, drawn on the caller's thread. */
+  public SampleIterator iterator(SampleOptions options) {
+    return streams.reader(options);
+  }
+
+  /** Returns the same samples as a lazy, sequential stream, drawn on the caller's thread. */
+  public Stream<double[]> stream(SampleOptions options) {
+    return StreamSupport.stream(
+        Spliterators.spliteratorUnknownSize(iterator(options), Spliterator.ORDERED), false);
+  }
+
+  /** Returns the same samples for a subscriber of {@code java.util.concurrent.Flow}. */
+  public Flow.Publisher<double[]> publisher(SampleOptions options) {
+    return FlowAdapters.toFlowPublisher(samples(options));
+  }
+
+  /** Returns the model as a distribution of Commons Math, for one thread at a time. */
+  public MultivariateRealDistribution distribution(long seed) {
+    return new ModelDistribution(this, seed);
+  }
+
+  /**
+   * Returns a running estimate of a function's mean after each batch. A weighted stream's weights
+   * are applied. An uncorrected one warns the options' listener once the model's error may outweigh
+   * the standard error. The function gets the variables alone, one call at a time, in an array that
+   * is reused.
+   */
+  public Flux<Estimate> estimates(ToDoubleFunction<double[]> function, SampleOptions options) {
+    return expectations(function, options).running();
+  }
+
+  /**
+   * Returns the first of those estimates whose standard error is at most the precision, and draws
+   * no further. If the options' limit comes first, it warns and gives the last.
+   */
+  public Mono<Estimate> expect(
+      ToDoubleFunction<double[]> function, double precision, SampleOptions options) {
+    return expectations(function, options).until(precision);
+  }
+
+  /** Returns the model's normalised log density; minus infinity where no sample can lie. */
+  public double logDensity(double... point) {
+    if (point.length != fitted.mixture().dimension()) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST, "a point needs a number for each of " + report().variables());
+    }
+    return questions.logDensity(Dense.transpose(new double[][] {point}))[0];
+  }
+
+  /**
+   * Returns the model's probability of a box. Like the other estimates here, it is exact where the
+   * warp allows, and otherwise blocks to draw half a million samples, which are then kept.
+   */
+  public Estimate probability(Box box) {
+    return questions.probability(box);
+  }
+
+  /** Returns the model's mean of a variable, counted from 0. */
+  public Estimate mean(int variable) {
+    return questions.mean(variable);
+  }
+
+  /** Returns the model's covariance of two variables, counted from 0. */
+  public Estimate covariance(int variable, int other) {
+    return questions.covariance(variable, other);
+  }
+
+  /**
+   * Returns marginals, conditionals, products, compression and the paper's bounds. A model with a
+   * warp or a constraint has none, and gets {@code bad-request}; {@code FitOptions.withWarp(false)}
+   * avoids warps.
+   */
+  public ClosedForm closedForm() {
+    return new ClosedForm(PlainModel.of(fitted, "a closed form"));
+  }
+
+  private Expectations expectations(ToDoubleFunction<double[]> function, SampleOptions options) {
+    return new Expectations(
+        streams,
+        report(),
+        options,
+        batch -> {
+          double[] point = new double[fitted.mixture().dimension()];
+          double[] values = new double[batch.size()];
+          for (int row = 0; row < values.length; row++) {
+            System.arraycopy(batch.values(), row * batch.columns(), point, 0, point.length);
+            values[row] = function.applyAsDouble(point);
+          }
+          return values;
+        });
   }
 }

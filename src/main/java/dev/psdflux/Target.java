@@ -3,85 +3,130 @@ package dev.psdflux;
 import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.target.AsyncFunction;
+import dev.psdflux.target.DelegatedDensity;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Form;
 import dev.psdflux.target.LambdaDensity;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
 
 /**
  * An immutable density to sample from, known up to a constant factor.
  *
- * <p>The function is called from several threads at once, and only at points strictly inside the
- * box that meet the constraint. Its array is reused, so it must not keep it. An exception that it
- * throws ends the fit with {@code bad-density}, the point, and that exception as the cause.
+ * <p>A function of one point is called from several threads at once, unless you ask for {@link
+ * #oneCallAtATime()}. Its array is reused, so it must not keep it. It sees only points strictly
+ * inside the box that meet the constraint, but on an unbounded axis they may be very far out. An
+ * exception from it ends the fit or stream with {@code bad-density}, the point, and that exception
+ * as the cause.
  */
 public final class Target {
-  private final LambdaDensity density;
+  private final LambdaDensity shape;
+  private final @Nullable AsyncFunction batches;
 
-  private Target(LambdaDensity density) {
-    this.density = density;
+  private Target(LambdaDensity shape, @Nullable AsyncFunction batches) {
+    this.shape = shape;
+    this.batches = batches;
   }
 
   /** Returns the target with this log density. Prefer this form: it cannot underflow. */
   public static Target ofLogDensity(ToDoubleFunction<double[]> logDensity, Box box) {
-    return of(Form.LOG_DENSITY, logDensity, box);
+    return new Target(shape(Form.LOG_DENSITY, Objects.requireNonNull(logDensity), box), null);
   }
 
   /** Returns the target with this density. */
   public static Target ofDensity(ToDoubleFunction<double[]> density, Box box) {
-    return of(Form.DENSITY, density, box);
+    return new Target(shape(Form.DENSITY, Objects.requireNonNull(density), box), null);
   }
 
   /** Returns the target that is the square of this function, which may change sign. */
   public static Target ofSqrtDensity(ToDoubleFunction<double[]> root, Box box) {
-    return of(Form.SQRT_DENSITY, root, box);
+    return new Target(shape(Form.SQRT_DENSITY, Objects.requireNonNull(root), box), null);
+  }
+
+  /**
+   * Returns the target whose log density takes one row per point, and gives one value per point.
+   * Calls never overlap. Unless told otherwise, a fit keeps to 50,000 evaluations.
+   */
+  public static Target ofBatchLogDensity(Function<double[][], double[]> logDensity, Box box) {
+    return ofAsyncLogDensity(
+        points -> Mono.fromSupplier(() -> logDensity.apply(points)), box, Integer.MAX_VALUE, 1);
+  }
+
+  /**
+   * Returns the target whose log density lives behind a service. Cancelling a fit cancels the calls
+   * in flight. Unless told otherwise, a fit keeps to 50,000 evaluations.
+   *
+   * @param batchSize the most points in one call; the search also makes many calls of one point
+   * @param concurrency the most calls in flight for this target
+   */
+  public static Target ofAsyncLogDensity(
+      Function<double[][], Mono<double[]>> logDensity, Box box, int batchSize, int concurrency) {
+    return new Target(
+        shape(Form.LOG_DENSITY, null, box), new AsyncFunction(logDensity, batchSize, concurrency));
   }
 
   /** Returns a copy with these names for the variables, which are x1, x2 and so on by default. */
   public Target named(String... names) {
     List<String> list = List.of(names);
-    if (list.size() != density.box().dimension() || Set.copyOf(list).size() != list.size()) {
+    if (list.size() != shape.box().dimension()
+        || Set.copyOf(list).size() != list.size()
+        || list.contains("")) {
       throw new PsdFluxException(
           ErrorCode.BAD_PROBLEM,
-          "the box needs " + density.box().dimension() + " different names, but got " + list);
+          "the box needs " + shape.box().dimension() + " different names, but got " + list);
     }
-    return new Target(
-        new LambdaDensity(
-            list,
-            density.box(),
-            density.form(),
-            density.function(),
-            density.constraint(),
-            density.concurrent()));
+    return with(list, shape.constraint(), shape.turn());
   }
 
   /** Returns a copy that has no samples where this is false, on top of any earlier constraint. */
   public Target where(Predicate<double[]> constraint) {
-    Predicate<double[]> earlier = density.constraint();
-    Predicate<double[]> both =
-        earlier == null ? Objects.requireNonNull(constraint) : earlier.and(constraint);
-    return new Target(
-        new LambdaDensity(
-            density.names(),
-            density.box(),
-            density.form(),
-            density.function(),
-            both,
-            density.concurrent()));
+    Predicate<double[]> earlier = shape.constraint();
+    return with(
+        shape.names(),
+        earlier == null ? Objects.requireNonNull(constraint) : earlier.and(constraint),
+        shape.turn());
+  }
+
+  /**
+   * Returns a copy whose function and constraint are never called from two threads at once, by any
+   * fit or stream. Successive calls may come from different threads, and each sees the effects of
+   * the last.
+   */
+  public Target oneCallAtATime() {
+    return with(
+        shape.names(),
+        shape.constraint(),
+        Objects.requireNonNullElseGet(shape.turn(), Object::new));
   }
 
   Density density() {
-    return density;
+    AsyncFunction function = batches;
+    return function == null
+        ? shape
+        : new DelegatedDensity(shape, points -> function.evaluate(points, shape));
   }
 
-  private static Target of(Form form, ToDoubleFunction<double[]> function, Box box) {
-    List<String> names = IntStream.rangeClosed(1, box.dimension()).mapToObj(k -> "x" + k).toList();
+  private Target with(
+      List<String> names, @Nullable Predicate<double[]> constraint, @Nullable Object turn) {
     return new Target(
-        new LambdaDensity(names, box, form, Objects.requireNonNull(function), null, true));
+        new LambdaDensity(names, shape.box(), shape.form(), shape.function(), constraint, turn),
+        batches);
+  }
+
+  private static LambdaDensity shape(
+      Form form, @Nullable ToDoubleFunction<double[]> function, Box box) {
+    return new LambdaDensity(defaultNames(box), box, form, function, null, null);
+  }
+
+  static List<String> defaultNames(Box box) {
+    return IntStream.rangeClosed(1, box.dimension()).mapToObj(k -> "x" + k).toList();
   }
 }

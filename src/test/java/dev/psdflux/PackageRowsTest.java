@@ -19,7 +19,7 @@ class PackageRowsTest {
           List.of(".numeric"),
           List.of(".model", ".warp", ".target"),
           List.of(".sample", ".formula"),
-          List.of(".fit"),
+          List.of(".fit", ".query"),
           List.of(".io"),
           List.of(""),
           List.of(".server", ".client", ".flink"),

@@ -18,11 +18,22 @@ public final class FitOptions {
     GENERAL
   }
 
+  /** How the method {@link Method#RANK_ONE} solves its linear system. */
+  public enum Solver {
+    /** Directly, unless the system is large. */
+    AUTO,
+    /** By a Cholesky factorisation, in time n m^2. */
+    DIRECT,
+    /** By preconditioned conjugate gradients, in time n m for each of a few iterations. */
+    CONJUGATE_GRADIENT
+  }
+
   private double tolerance = 0.01;
   private OptionalLong maxEvaluations = OptionalLong.empty();
   private long seed;
   private List<double[]> hints = List.of();
   private Method method = Method.AUTO;
+  private Solver solver = Solver.AUTO;
   private OptionalInt centers = OptionalInt.empty();
   private OptionalInt evaluations = OptionalInt.empty();
   private OptionalDouble tau = OptionalDouble.empty();
@@ -63,6 +74,11 @@ public final class FitOptions {
   /** Sets the method. */
   public FitOptions withMethod(Method value) {
     return change(copy -> copy.method = value);
+  }
+
+  /** Sets the solver of the rank-one method. */
+  public FitOptions withSolver(Solver value) {
+    return change(copy -> copy.solver = value);
   }
 
   /** Sets the paper's m, for its two methods. */
@@ -130,6 +146,11 @@ public final class FitOptions {
     return method;
   }
 
+  /** Returns the solver of the rank-one method. */
+  public Solver solver() {
+    return solver;
+  }
+
   /** Returns the paper's m, if it was set. */
   public OptionalInt centers() {
     return centers;
@@ -172,6 +193,7 @@ public final class FitOptions {
     copy.seed = seed;
     copy.hints = hints;
     copy.method = method;
+    copy.solver = solver;
     copy.centers = centers;
     copy.evaluations = evaluations;
     copy.tau = tau;

@@ -71,6 +71,15 @@ final class Destination implements AutoCloseable {
     }
   }
 
+  /** Writes the whole content, and puts it in place for good. */
+  void replace(byte[] content) {
+    write(
+        sink -> {
+          sink.write(content);
+          commit(true);
+        });
+  }
+
   void commit(boolean durable) throws IOException {
     if (file != null) {
       file.commit(durable);

@@ -47,22 +47,22 @@ final class FitCommand implements Action {
     UnaryOperator<FitOptions> changes = changes();
     Input input = Input.readProblem(problem);
     try (Destination destination = Destination.open(output, input.files(), terminal)) {
-      if (destination.isStandard() && terminal.outIsScreen()) {
-        throw Main.usage("a model file is binary; give -o a file, or redirect standard output");
-      }
-      Fitted fitted = input.fitted(changes, terminal);
-      destination.write(
-          sink -> {
-            sink.write(ModelFile.encode(fitted));
-            destination.commit(true);
-          });
-      terminal.warnOf(fitted.report(), "");
-      String report = ReportJson.text(fitted.report());
-      if (destination.isStandard()) {
-        terminal.note(report);
-      } else {
-        terminal.result(report);
-      }
+      save(input.fitted(changes, terminal), destination, terminal);
+    }
+  }
+
+  /** Writes a model, and prints its report. */
+  static void save(Fitted fitted, Destination destination, Terminal terminal) {
+    if (destination.isStandard() && terminal.outIsScreen()) {
+      throw Main.usage("a model file is binary; give -o a file, or redirect standard output");
+    }
+    destination.replace(ModelFile.encode(fitted));
+    terminal.warnOf(fitted.report(), "");
+    String report = ReportJson.text(fitted.report());
+    if (destination.isStandard()) {
+      terminal.note(report);
+    } else {
+      terminal.result(report);
     }
   }
 

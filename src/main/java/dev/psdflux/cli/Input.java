@@ -11,12 +11,12 @@ import dev.psdflux.io.ModelFile;
 import dev.psdflux.io.Problem;
 import dev.psdflux.io.ProblemLimits;
 import dev.psdflux.io.ProblemReader;
+import dev.psdflux.io.PsdJson;
 import dev.psdflux.io.TextFile;
 import dev.psdflux.sample.Fitted;
 import dev.psdflux.target.DelegatedDensity;
 import dev.psdflux.target.Density;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.PushbackInputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -61,15 +61,22 @@ sealed interface Input {
       if (modelAllowed && ModelFile.isBinary(start) && !emptyProblem) {
         return new Saved(List.of(path), ModelFile.read(in, path.toString()));
       }
-      return problem(path, in, modelAllowed && name.endsWith(".psd"));
+      String text = TextFile.read(in, path, ProblemLimits.DEFAULT.textLength());
+      if (modelAllowed && PsdJson.matches(text)) {
+        return new Saved(List.of(path), PsdJson.read(path.toString(), text));
+      }
+      return problem(path, text, modelAllowed && name.endsWith(".psd"));
     } catch (IOException e) {
       throw FileErrors.of("read", path.toString(), e);
     }
   }
 
-  private static Input problem(Path path, InputStream in, boolean namedAsModel) throws IOException {
+  private static Input problem(Path path, String text, boolean namedAsModel) {
     try {
-      Problem problem = Files.isRegularFile(path) ? ProblemReader.read(path) : piped(in);
+      Problem problem =
+          Files.isRegularFile(path)
+              ? ProblemReader.read(path, text)
+              : ProblemReader.parse(text, ProblemLimits.DEFAULT);
       return new Unfitted(
           Stream.concat(Stream.of(path), problem.tables().stream()).toList(), problem);
     } catch (PsdFluxException e) {
@@ -80,16 +87,6 @@ sealed interface Input {
       }
       throw e;
     }
-  }
-
-  private static Problem piped(InputStream in) throws IOException {
-    int limit = 64 << 20;
-    byte[] text = in.readNBytes(limit + 1);
-    if (text.length > limit) {
-      throw new PsdFluxException(
-          ErrorCode.TOO_LARGE, "a problem from a pipe may take " + limit + " bytes; use a file");
-    }
-    return ProblemReader.parse(TextFile.decode(text), ProblemLimits.DEFAULT);
   }
 
   /** A model file. */

@@ -21,7 +21,17 @@ import picocli.CommandLine.UnmatchedArgumentException;
     name = "psdflux",
     description = "Fits a model to a density once, then streams independent samples from it.",
     synopsisSubcommandLabel = "COMMAND",
-    subcommands = {FitCommand.class, SampleCommand.class, InfoCommand.class, ServeCommand.class},
+    subcommands = {
+      FitCommand.class,
+      SampleCommand.class,
+      InfoCommand.class,
+      SummaryCommand.class,
+      ExpectCommand.class,
+      EvalCommand.class,
+      PlotCommand.class,
+      DeriveCommand.class,
+      ServeCommand.class
+    },
     footerHeading = "%nExamples:%n",
     footer = {
       "  psdflux sample config/ring.yaml -n 1e6 -o ring.csv",
@@ -85,7 +95,7 @@ public final class Main {
     } else if (last.getCommand() instanceof Action action) {
       action.run(terminal);
     } else {
-      throw usage("name a command: fit, sample, info or serve; see `psdflux --help`");
+      throw usage("name a command, such as fit, sample or serve; see `psdflux --help`");
     }
   }
 

@@ -1,14 +1,20 @@
 package dev.psdflux.cli;
 
+import dev.psdflux.api.CellError;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.api.SampleOptions.Correction;
 import dev.psdflux.api.SampleOptions.Engine;
+import dev.psdflux.io.NumberText;
 import dev.psdflux.io.SampleEncoder;
 import dev.psdflux.io.SampleFormat;
 import dev.psdflux.io.Values;
+import dev.psdflux.query.PlainModel;
 import dev.psdflux.sample.Fitted;
 import dev.psdflux.sample.SampleStreams;
 import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -75,6 +81,18 @@ final class SampleCommand implements Action {
   @Nullable Double rho;
 
   @Option(
+      names = "--rho-tv",
+      paramLabel = "E",
+      description = "Choose rho so that its total variation error is at most E.")
+  @Nullable Double totalVariation;
+
+  @Option(
+      names = "--rho-hellinger",
+      paramLabel = "E",
+      description = "Choose rho so that its Hellinger error is at most E.")
+  @Nullable Double hellinger;
+
+  @Option(
       names = "--engine",
       paramLabel = "ENGINE",
       description = "fast, or paper for Algorithm 1 as printed. Default: fast.")
@@ -82,19 +100,20 @@ final class SampleCommand implements Action {
 
   @Override
   public void run(Terminal terminal) {
-    SampleOptions options = options().withWarnings(terminal::warn);
+    SampleOptions asked = options().withWarnings(terminal::warn);
     SampleFormat chosen =
         format == null
             ? SampleFormat.ofFileName(String.valueOf(output))
             : Values.choice("--format", format, SampleFormat.class);
-    chosen.checkLength(options.limit());
+    chosen.checkLength(asked.limit());
     Input input = Input.read(source);
     try (Destination destination = Destination.open(output, input.files(), terminal)) {
       if (!chosen.isText() && destination.isStandard() && terminal.outIsScreen()) {
         throw Main.usage("this format is binary; give -o a file, or redirect standard output");
       }
-      Fitted fitted = input.fitted(fit -> fit.withThreads(options.threads()), terminal);
+      Fitted fitted = input.fitted(fit -> fit.withThreads(asked.threads()), terminal);
       terminal.warnOf(fitted.report(), "");
+      SampleOptions options = withRho(asked, fitted, terminal);
       SampleStreams streams = new SampleStreams(fitted);
       SampleEncoder encoder = chosen.encoder(streams.columns(options), options.limit());
       if (seed == null) {
@@ -122,6 +141,34 @@ final class SampleCommand implements Action {
     if (count != null) {
       options = options.withLimit(Values.whole("-n", count, 0, Long.MAX_VALUE));
     }
+    if (Stream.of(rho, totalVariation, hellinger).filter(Objects::nonNull).count() > 1) {
+      throw Main.usage("give only one of --rho, --rho-tv and --rho-hellinger");
+    }
     return rho == null ? options : options.withRho(rho);
+  }
+
+  /** Chooses rho from a tolerance, and shows the bounds on its error where the paper has them. */
+  private SampleOptions withRho(SampleOptions asked, Fitted fitted, Terminal terminal) {
+    SampleOptions options = asked;
+    if (totalVariation != null) {
+      options =
+          asked.withRho(PlainModel.of(fitted, "--rho-tv").rhoForTotalVariation(totalVariation));
+    } else if (hellinger != null) {
+      options = asked.withRho(PlainModel.of(fitted, "--rho-hellinger").rhoForHellinger(hellinger));
+    }
+    if (options.rho().isPresent()
+        && PlainModel.describes(fitted)
+        && fitted.mixture().box().isBounded()) {
+      CellError error = PlainModel.of(fitted, "--rho").cellError(options.rho().getAsDouble());
+      terminal.note(
+          String.format(
+              Locale.ROOT,
+              "rho %s strays from the model by at most %.3g in total variation, %.3g in Hellinger distance and %.3g in Wasserstein distance",
+              NumberText.json(error.rho()),
+              error.totalVariation(),
+              error.hellinger(),
+              error.wasserstein()));
+    }
+    return options;
   }
 }

@@ -58,8 +58,21 @@ public final class Fitter {
   }
 
   private static Fitted run(FitRun run) {
-    if (run.options.method() != FitOptions.Method.AUTO) {
-      throw new PsdFluxException(ErrorCode.BAD_PROBLEM, "only the method auto is available");
+    FitOptions options = run.options;
+    boolean auto = options.method() == FitOptions.Method.AUTO;
+    boolean paperKeys =
+        options.centers().isPresent()
+            || options.evaluations().isPresent()
+            || options.tau().isPresent()
+            || options.lambda().isPresent();
+    if (auto && paperKeys) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_PROBLEM,
+          "centers, evaluations, tau and lambda belong to the methods rank-one and general, but the method is auto");
+    }
+    if (options.solver() != FitOptions.Solver.AUTO
+        && options.method() != FitOptions.Method.RANK_ONE) {
+      throw new PsdFluxException(ErrorCode.BAD_PROBLEM, "solver belongs to the method rank-one");
     }
     if (!run.density.evaluable()) {
       throw new PsdFluxException(
@@ -67,7 +80,7 @@ public final class Fitter {
           "this density's values come from elsewhere: `command` works only on the command line, and `remote` only on the WebSocket");
     }
     run.report("search", 0);
-    Fitted fitted = new AutoFit(run).fit();
+    Fitted fitted = auto ? new AutoFit(run).fit() : new PaperFit(run).fit();
     run.report("done", 1);
     return fitted;
   }

@@ -1,7 +1,7 @@
 package dev.psdflux.fit;
 
 import dev.psdflux.fit.RootData.Tile;
-import dev.psdflux.numeric.BatchMath;
+import dev.psdflux.numeric.ForwardSelection;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -16,43 +16,16 @@ final class GreedyCenters {
     all.addAll(pool(run, solver, kernels, 48 + 2 * extra));
     int target = all.size();
     double[][] gram = solver.gram(Kernels.at(all.toArray(double[][]::new), kernels.precisions()));
-    double penalty = solver.penalty(kernels.precisions());
-    double[] norms = new double[target];
-    Arrays.setAll(norms, j -> gram[j][j] + penalty);
-    double[] fullNorms = norms.clone();
-    double[] products = gram[target].clone();
-    List<double[]> factors = new ArrayList<>();
-    List<double[]> chosen = new ArrayList<>();
-    // A Cholesky factorisation that takes the old centers first, and then pivots by gain.
-    for (int step = 0; step < kernels.size() + extra; step++) {
-      int pivot = step < kernels.size() ? step : mostGainful(norms, fullNorms, products);
-      if (pivot < 0 || !(norms[pivot] > 1e-12 * fullNorms[pivot])) {
-        continue;
-      }
-      double[] factor = gram[pivot].clone();
-      for (double[] earlier : factors) {
-        BatchMath.addScaled(factor, -earlier[pivot], earlier, factor.length);
-      }
-      factor = Points.scaled(1 / Math.sqrt(norms[pivot]), factor);
-      BatchMath.addSquaredDistance(norms, -1, factor, 0, target);
-      BatchMath.addScaled(products, -factor[target], factor, target);
-      norms[pivot] = 0;
-      factors.add(factor);
-      chosen.add(all.get(pivot));
-    }
-    return Kernels.at(chosen.toArray(double[][]::new), kernels.precisions());
-  }
-
-  private static int mostGainful(double[] norms, double[] fullNorms, double[] products) {
-    int best = -1;
-    double bestGain = 0;
-    for (int j = 0; j < norms.length; j++) {
-      if (norms[j] > 1e-10 * fullNorms[j] && products[j] * products[j] / norms[j] > bestGain) {
-        best = j;
-        bestGain = products[j] * products[j] / norms[j];
-      }
-    }
-    return best;
+    double[][] products = {Arrays.copyOf(gram[target], target)};
+    int[] chosen =
+        ForwardSelection.choose(
+            gram,
+            solver.penalty(kernels.precisions()),
+            products,
+            kernels.size(),
+            kernels.size() + extra);
+    return Kernels.at(
+        Arrays.stream(chosen).mapToObj(all::get).toArray(double[][]::new), kernels.precisions());
   }
 
   /** Returns design points, picked where the residual is large. */

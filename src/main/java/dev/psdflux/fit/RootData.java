@@ -60,16 +60,13 @@ final class RootData {
     void fill(Kernels kernels, int[] indices, double[][] columns) {
       double[] exponents = new double[size()];
       for (int j = 0; j < indices.length; j++) {
-        Arrays.fill(exponents, 0);
-        for (int axis = 0; axis < axes.length; axis++) {
-          BatchMath.addSquaredDistance(
-              exponents,
-              kernels.precisions()[axis],
-              axes[axis],
-              kernels.centers()[indices[j]][axis],
-              size());
-        }
-        BatchMath.decay(exponents, columns[j], size());
+        BatchMath.kernel(
+            axes,
+            kernels.centers()[indices[j]],
+            kernels.precisions(),
+            exponents,
+            columns[j],
+            size());
         BatchMath.multiply(columns[j], scales, size());
       }
     }

@@ -1,6 +1,7 @@
 package dev.psdflux.fit;
 
 import dev.psdflux.api.Box;
+import dev.psdflux.model.PsdModel;
 import dev.psdflux.numeric.Elementary;
 import dev.psdflux.sample.Mixture;
 import dev.psdflux.sample.MixtureSampler;
@@ -31,6 +32,14 @@ record Source(Drawing drawing, Weighing weighing) {
     return new Source(
         (random, axes, count) -> sampler.newCursor().draw(random, axes, count),
         (axes, count, out) -> sampler.newCursor().logDensity(axes, count, out));
+  }
+
+  /** Returns a model's log values, at no scale in particular. */
+  static Weighing unnormalised(PsdModel model) {
+    return (axes, count, out) -> {
+      model.values(axes, count, out, new double[model.scratchArrays()][count]);
+      Arrays.setAll(out, i -> Elementary.log(out[i]));
+    };
   }
 
   static Source uniform(Box box) {
@@ -72,6 +81,10 @@ record Source(Drawing drawing, Weighing weighing) {
   }
 
   double[] logDensity(FitRun run, double[][] axes) {
+    return weigh(run, weighing, axes);
+  }
+
+  static double[] weigh(FitRun run, Weighing weighing, double[][] axes) {
     double[] logs = new double[axes[0].length];
     run.workers.forRanges(
         logs.length,

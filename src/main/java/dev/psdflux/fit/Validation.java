@@ -1,6 +1,7 @@
 package dev.psdflux.fit;
 
 import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.FitOptions;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.numeric.Dense;
 import dev.psdflux.numeric.Elementary;
@@ -176,6 +177,8 @@ final class Validation {
       why = "raise maxEvaluations";
     } else if (score.massWhereTargetIsZero(cloud) > score.squaredDistance() / 5) {
       why = "declare where the density is zero, by tighter bounds or a `where` constraint";
+    } else if (run.options.method() != FitOptions.Method.AUTO) {
+      why = "use more centers, tighter bounds or the method auto";
     } else if (!run.options.warp()) {
       why = "allow warps";
     } else {

@@ -23,8 +23,10 @@ final class FitSection {
           "evaluations",
           "tau",
           "lambda",
+          "solver",
           "warp");
-  private static final List<String> PAPER_KEYS = List.of("centers", "evaluations", "tau", "lambda");
+  private static final List<String> PAPER_KEYS =
+      List.of("centers", "evaluations", "tau", "lambda", "solver");
   private static final List<String> METHODS = List.of("auto", "rank-one", "general");
   private static final int MOST_HINTS = 1000;
 
@@ -68,6 +70,13 @@ final class FitSection {
           options.withMethod(
               List.of(FitOptions.Method.AUTO, FitOptions.Method.RANK_ONE, FitOptions.Method.GENERAL)
                   .get(choice(key, value, METHODS)));
+      case "solver" ->
+          options.withSolver(
+              List.of(
+                      FitOptions.Solver.AUTO,
+                      FitOptions.Solver.DIRECT,
+                      FitOptions.Solver.CONJUGATE_GRADIENT)
+                  .get(choice(key, value, List.of("auto", "direct", "conjugate-gradient"))));
       case "warp" -> options.withWarp(choice(key, value, List.of("auto", "none")) == 0);
       case "seed" -> options.withSeed(fields.whole(key, value, Long.MIN_VALUE, Long.MAX_VALUE));
       case "maxEvaluations", "centers", "evaluations" -> {

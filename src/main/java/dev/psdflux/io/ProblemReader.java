@@ -49,12 +49,17 @@ public final class ProblemReader {
   /** Reads a local file, which may name a table beside it. */
   public static Problem read(Path file) {
     try {
-      String text = TextFile.tidy(TextFile.read(file, ProblemLimits.DEFAULT.textLength()));
-      return new ProblemReader(new ProblemText(file.toString(), text), ProblemLimits.DEFAULT, file)
-          .problem();
+      return read(file, TextFile.read(file, ProblemLimits.DEFAULT.textLength()));
     } catch (IOException failure) {
       throw FileErrors.of("read", file.toString(), failure);
     }
+  }
+
+  /** Does the same for a file whose text has been read. */
+  public static Problem read(Path file, String text) {
+    return new ProblemReader(
+            new ProblemText(file.toString(), TextFile.tidy(text)), ProblemLimits.DEFAULT, file)
+        .problem();
   }
 
   /** Reads text from anywhere. It never touches a file or starts a program. */
@@ -69,7 +74,7 @@ public final class ProblemReader {
   }
 
   private Problem problem() {
-    Fields fields = Fields.of(text, document(), EXPECTED).allowing(KEYS);
+    Fields fields = Fields.of(text, document(text, limits), EXPECTED).allowing(KEYS);
     VariablesSection variables = VariablesSection.read(fields, limits);
     List<Field> forms =
         fields.all().stream().filter(field -> FORMS.containsKey(field.key().value())).toList();
@@ -89,7 +94,7 @@ public final class ProblemReader {
         external);
   }
 
-  private Entry document() {
+  static Entry document(ProblemText text, ProblemLimits limits) {
     boolean json = text.text().stripLeading().matches("(?s)\\{\\s*+\".*");
     if (!json) {
       return YamlEntries.read(text, limits);

@@ -17,17 +17,20 @@ public final class TextFile {
 
   private TextFile() {}
 
-  static String read(Path file, int mostBytes) throws IOException {
-    if (Files.size(file) > mostBytes) {
+  /** Reads and decodes a file or a pipe, or fails with {@code too-large}. */
+  public static String read(Path file, int mostBytes) throws IOException {
+    try (InputStream in = Files.newInputStream(file)) {
+      return read(in, file, mostBytes);
+    }
+  }
+
+  /** Does the same for a file that is already open. */
+  public static String read(InputStream in, Path file, int mostBytes) throws IOException {
+    byte[] bytes = file.toFile().length() > mostBytes ? null : in.readNBytes(mostBytes + 1);
+    if (bytes == null || bytes.length > mostBytes) {
       throw tooLarge(file, mostBytes);
     }
-    try (InputStream in = Files.newInputStream(file)) {
-      byte[] bytes = in.readNBytes(mostBytes + 1);
-      if (bytes.length > mostBytes) {
-        throw tooLarge(file, mostBytes);
-      }
-      return decode(bytes);
-    }
+    return decode(bytes);
   }
 
   /**

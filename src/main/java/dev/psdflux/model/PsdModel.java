@@ -4,6 +4,8 @@ import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.numeric.BatchMath;
+import dev.psdflux.numeric.Dense;
+import dev.psdflux.numeric.Elementary;
 import java.util.Arrays;
 
 /**
@@ -97,6 +99,31 @@ public final class PsdModel {
     return norm;
   }
 
+  /** Returns A. */
+  public double[][] matrix() {
+    double[][] matrix = new double[size()][size()];
+    for (double[] root : roots) {
+      for (int i = 0; i < matrix.length; i++) {
+        BatchMath.addScaled(matrix[i], root[i], root, root.length);
+      }
+    }
+    return matrix;
+  }
+
+  /** Returns K, the kernel between every two centers. */
+  public double[][] kernelMatrix() {
+    double[][] axes = Dense.transpose(centers);
+    double[][] kernel = new double[size()][size()];
+    for (int i = 0; i < kernel.length; i++) {
+      for (int axis = 0; axis < axes.length; axis++) {
+        BatchMath.addSquaredDistance(
+            kernel[i], -precisions[axis], axes[axis], centers[i][axis], size());
+      }
+      kernel[i] = Arrays.stream(kernel[i]).map(Elementary::exp).toArray();
+    }
+    return kernel;
+  }
+
   /** Returns how many spare arrays {@link #values} needs. */
   public int scratchArrays() {
     return 2 + roots.length;
@@ -110,12 +137,7 @@ public final class PsdModel {
       Arrays.fill(scratch[2 + root], 0, count, 0);
     }
     for (int index = 0; index < centers.length; index++) {
-      Arrays.fill(exponents, 0, count, 0);
-      for (int axis = 0; axis < precisions.length; axis++) {
-        BatchMath.addSquaredDistance(
-            exponents, precisions[axis], axes[axis], centers[index][axis], count);
-      }
-      BatchMath.decay(exponents, kernel, count);
+      BatchMath.kernel(axes, centers[index], precisions, exponents, kernel, count);
       for (int root = 0; root < roots.length; root++) {
         BatchMath.addScaled(scratch[2 + root], roots[root][index], kernel, count);
       }

@@ -1,5 +1,7 @@
 package dev.psdflux.numeric;
 
+import java.util.Arrays;
+
 /**
  * Loops over whole arrays that the JIT compiler turns into vector code. Each loop is kept short and
  * indexes every array from 0, because Java 17 vectorises nothing else.
@@ -55,6 +57,21 @@ public final class BatchMath {
     seriesTail(exponents, out, count);
     seriesHead(exponents, out, count);
     squareTenTimes(out, count);
+  }
+
+  /** Writes a Gaussian kernel at each point of a block, with a spare array to work in. */
+  public static void kernel(
+      double[][] axes,
+      double[] center,
+      double[] precisions,
+      double[] spare,
+      double[] out,
+      int count) {
+    Arrays.fill(spare, 0, count, 0);
+    for (int axis = 0; axis < precisions.length; axis++) {
+      addSquaredDistance(spare, precisions[axis], axes[axis], center[axis], count);
+    }
+    decay(spare, out, count);
   }
 
   private static void shrink(double[] exponents, int count) {

@@ -1,6 +1,7 @@
 package dev.psdflux.numeric;
 
 import java.util.Arrays;
+import java.util.function.UnaryOperator;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.decomposition.TriangularSolver_DDRM;
 import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
@@ -33,14 +34,23 @@ public final class Dense {
 
   /** Solves (matrix + ridge I) x = right, or returns null if that is not positive definite. */
   public static double @Nullable [] solve(double[][] matrix, double ridge, double[] right) {
+    UnaryOperator<double[]> solver = solver(matrix, ridge);
+    double[] solution = solver == null ? null : solver.apply(right);
+    return solution != null && Arrays.stream(solution).allMatch(Double::isFinite) ? solution : null;
+  }
+
+  /** Factors matrix + ridge I once for many right sides, or returns null if that fails. */
+  public static @Nullable UnaryOperator<double[]> solver(double[][] matrix, double ridge) {
     DMatrixRMaj factor = factor(matrix, ridge);
     if (factor == null) {
       return null;
     }
-    double[] solution = Arrays.copyOf(right, matrix.length);
-    TriangularSolver_DDRM.solveL(factor.data, solution, matrix.length);
-    TriangularSolver_DDRM.solveTranL(factor.data, solution, matrix.length);
-    return Arrays.stream(solution).allMatch(Double::isFinite) ? solution : null;
+    return right -> {
+      double[] solution = Arrays.copyOf(right, factor.numRows);
+      TriangularSolver_DDRM.solveL(factor.data, solution, solution.length);
+      TriangularSolver_DDRM.solveTranL(factor.data, solution, solution.length);
+      return solution;
+    };
   }
 
   /** Returns the spectrum, or null if the iteration fails. */

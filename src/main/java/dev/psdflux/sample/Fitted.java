@@ -12,4 +12,10 @@ import org.jspecify.annotations.Nullable;
  * @param density the target; absent after loading a model whose target was code and not a formula
  */
 public record Fitted(
-    Mixture mixture, RejectionBound bound, Report report, @Nullable Density density) {}
+    Mixture mixture, RejectionBound bound, Report report, @Nullable Density density) {
+
+  /** Returns whether a `where` constraint refuses some of the draws. */
+  public boolean constrained() {
+    return density != null && density.constrained();
+  }
+}

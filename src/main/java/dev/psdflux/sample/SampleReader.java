@@ -1,9 +1,11 @@
 package dev.psdflux.sample;
 
+import dev.psdflux.api.SampleIterator;
+import java.util.NoSuchElementException;
 import java.util.Objects;
 
 /** A stream read on the caller's thread, one thread at a time. It allocates nothing per sample. */
-public final class SampleReader {
+public final class SampleReader implements SampleIterator {
   private final Blocks blocks;
   private final double[] buffer;
   private long nextIndex;
@@ -38,6 +40,25 @@ public final class SampleReader {
       written += count;
     }
     return written;
+  }
+
+  @Override
+  public int fill(double[] rows) {
+    return read(rows, 0, rows.length / columns());
+  }
+
+  @Override
+  public boolean hasNext() {
+    return taken < buffered || blocks.rowsFrom(nextIndex) > 0;
+  }
+
+  @Override
+  public double[] next() {
+    double[] sample = new double[columns()];
+    if (fill(sample) == 0) {
+      throw new NoSuchElementException();
+    }
+    return sample;
   }
 
   private boolean refill() {

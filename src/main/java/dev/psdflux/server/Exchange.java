@@ -1,21 +1,21 @@
 package dev.psdflux.server;
 
-import reactor.netty.FutureMono;
-import io.netty.buffer.Unpooled;
-import io.netty.handler.codec.http.DefaultHttpContent;
-import java.time.Duration;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.io.Failures;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
+import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import java.io.ByteArrayOutputStream;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Mono;
+import reactor.netty.FutureMono;
 import reactor.netty.http.server.HttpServerRequest;
 import reactor.netty.http.server.HttpServerResponse;
 
@@ -43,7 +43,8 @@ record Exchange(HttpServerRequest request, HttpServerResponse response, Channel 
 
   /** Sends part of a chunked body, and completes when the kernel has taken it. */
   Mono<Void> sendChunk(byte[] chunk) {
-    return FutureMono.deferFuture(() -> channel.writeAndFlush(new DefaultHttpContent(Unpooled.wrappedBuffer(chunk))));
+    return FutureMono.deferFuture(
+        () -> channel.writeAndFlush(new DefaultHttpContent(Unpooled.wrappedBuffer(chunk))));
   }
 
   Mono<Void> wrongMethod(String allowed) {
@@ -99,7 +100,8 @@ record Exchange(HttpServerRequest request, HttpServerResponse response, Channel 
               return body;
             })
         .map(ByteArrayOutputStream::toByteArray)
-.timeout(patience, Mono.error(() -> MessageParser.wrong("the body did not arrive in time")));
+        .timeout(
+            patience, Mono.error(() -> MessageParser.wrong("the body did not arrive in time")));
   }
 
   /** Signals when the client leaves, which Reactor Netty does not pass on to a handler. */

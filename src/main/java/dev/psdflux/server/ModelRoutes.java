@@ -1,6 +1,5 @@
 package dev.psdflux.server;
 
-import java.time.Duration;
 import dev.psdflux.api.FitReport;
 import dev.psdflux.io.ModelFile;
 import dev.psdflux.io.ReportJson;
@@ -9,6 +8,7 @@ import dev.psdflux.io.ServerLimit;
 import dev.psdflux.io.TextFile;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -22,7 +22,12 @@ record ModelRoutes(ServerConfig config, Catalog catalog, Models models, Usage us
       return Mono.using(
               usage.inboundBytes::share,
               share ->
-                  exchange.body(config.limit(ServerLimit.MESSAGE_BYTES), Duration.ofSeconds(config.limit(ServerLimit.SILENCE_SECONDS)), share).flatMap(this::add),
+                  exchange
+                      .body(
+                          config.limit(ServerLimit.MESSAGE_BYTES),
+                          Duration.ofSeconds(config.limit(ServerLimit.SILENCE_SECONDS)),
+                          share)
+                      .flatMap(this::add),
               Quota.Share::dispose)
           .flatMap(model -> exchange.send(Exchange.JSON, entry(model.id(), model.report())));
     }

@@ -52,8 +52,13 @@ record SamplesRoute(Models models, Usage usage, Duration patience) {
         .doOnCancel(() -> record.end("left"));
   }
 
-  private Mono<Void> send(Exchange exchange, ServedModel model, SampleOptions options, SampleFormat format, Usage.StreamRecord record) {
- HttpServerResponse response = exchange.response();
+  private Mono<Void> send(
+      Exchange exchange,
+      ServedModel model,
+      SampleOptions options,
+      SampleFormat format,
+      Usage.StreamRecord record) {
+    HttpServerResponse response = exchange.response();
     SampleEncoder encoder = format.encoder(model.columns().apply(options), options.limit());
     record.opened(model.id(), options.seed(), options.start());
     String type =
@@ -80,7 +85,9 @@ record SamplesRoute(Models models, Usage usage, Duration patience) {
         .filter(chunk -> chunk.length > 0)
         .concatMap(
             chunk ->
-                exchange.sendChunk(chunk).timeout(
+                exchange
+                    .sendChunk(chunk)
+                    .timeout(
                         patience,
                         Mono.error(() -> MessageParser.wrong("the client stopped reading"))),
             0)

@@ -188,6 +188,7 @@ final class SharedFits implements Models {
             fit.seed(),
             Arrays.deepToString(fit.hints().toArray()),
             fit.method(),
+            fit.solver(),
             fit.centers(),
             fit.evaluations(),
             fit.tau(),

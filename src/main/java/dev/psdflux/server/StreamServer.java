@@ -55,7 +55,6 @@ public final class StreamServer implements AutoCloseable {
             .bindAddress(() -> new InetSocketAddress(address, config.port()))
             .doOnChannelInit((observer, channel, peer) -> admission.admit(channel))
             .idleTimeout(silence)
-            
             .handle(routes::answer);
     if (secure) {
       SslContext tls = tls(config.certificate().orElseThrow(), config.key().orElseThrow());

@@ -4,6 +4,9 @@ import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CancellationException;
+import java.util.function.IntConsumer;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
@@ -11,15 +14,17 @@ import org.jspecify.annotations.Nullable;
 /**
  * A density given by the user's code, one point at a time.
  *
+ * @param function absent if the values come from elsewhere
  * @param constraint where samples may lie, if not in the whole box
+ * @param turn the lock that keeps calls apart, if they must be
  */
 public record LambdaDensity(
     List<String> names,
     Box box,
     Form form,
-    ToDoubleFunction<double[]> function,
+    @Nullable ToDoubleFunction<double[]> function,
     @Nullable Predicate<double[]> constraint,
-    boolean concurrent)
+    @Nullable Object turn)
     implements Density {
 
   @Override
@@ -28,27 +33,38 @@ public record LambdaDensity(
   }
 
   @Override
+  public boolean concurrent() {
+    return turn == null;
+  }
+
+  @Override
   public Evaluator newEvaluator() {
     double[] point = new double[box.dimension()];
+    Object lock = turn == null ? new Object() : turn;
     return new Evaluator() {
       @Override
       public void values(double[][] axes, int count, double[] out) {
-        for (int i = 0; i < count; i++) {
-          try {
-            out[i] = function.applyAsDouble(gather(axes, i, point));
-          } catch (RuntimeException failure) {
-            throw blame("density", failure, gather(axes, i, point));
-          }
-        }
+        ToDoubleFunction<double[]> density = Objects.requireNonNull(function);
+        each("density", axes, count, i -> out[i] = density.applyAsDouble(point));
       }
 
       @Override
       public void allowed(double[][] axes, int count, boolean[] out) {
-        for (int i = 0; i < count; i++) {
-          try {
-            out[i] = constraint == null || constraint.test(gather(axes, i, point));
-          } catch (RuntimeException failure) {
-            throw blame("constraint", failure, gather(axes, i, point));
+        each("constraint", axes, count, i -> out[i] = constraint == null || constraint.test(point));
+      }
+
+      private void each(String what, double[][] axes, int count, IntConsumer call) {
+        synchronized (lock) {
+          for (int i = 0; i < count; i++) {
+            if (Thread.currentThread().isInterrupted()) {
+              throw new CancellationException();
+            }
+            try {
+              gather(axes, i, point);
+              call.accept(i);
+            } catch (RuntimeException failure) {
+              throw blame(what, failure, gather(axes, i, point));
+            }
           }
         }
       }

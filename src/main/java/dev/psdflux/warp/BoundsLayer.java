@@ -89,6 +89,28 @@ public final class BoundsLayer implements Layer {
   }
 
   @Override
+  public boolean isAxiswise() {
+    return true;
+  }
+
+  @Override
+  public void forwardEnds(double[][] ends) {
+    for (int axis = 0; axis < ends.length; axis++) {
+      for (int end = 0; end < 2; end++) {
+        double value = ends[axis][end];
+        if (value <= box.low(axis) || value >= box.high(axis)) {
+          ends[axis][end] =
+              value <= box.low(axis) ? Double.NEGATIVE_INFINITY : Double.POSITIVE_INFINITY;
+        } else if (Double.isFinite(box.low(axis)) || Double.isFinite(box.high(axis))) {
+          ends[axis][end] =
+              logDistance(value, box.low(axis), isAnchored(axis))
+                  - logDistance(value, box.high(axis), isAnchored(axis));
+        }
+      }
+    }
+  }
+
+  @Override
   public String kind() {
     return KIND;
   }

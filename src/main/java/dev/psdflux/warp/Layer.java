@@ -1,5 +1,7 @@
 package dev.psdflux.warp;
 
+import dev.psdflux.numeric.Dense;
+
 /**
  * One immutable, invertible step of a warp. Blocks hold one array per axis and are changed in
  * place. A point's result does not depend on the block around it.
@@ -12,6 +14,26 @@ public interface Layer {
    * Maps toward the user's coordinates. {@code scratch} holds two spare arrays of the block's size.
    */
   void inverse(double[][] axes, int count, double[][] scratch);
+
+  /** Returns whether the map is affine. */
+  default boolean isAffine() {
+    return false;
+  }
+
+  /** Returns whether each axis is mapped by itself, by an increasing function. */
+  default boolean isAxiswise() {
+    return false;
+  }
+
+  /** Maps the two ends of an interval on each axis, in place, if the layer is axiswise. */
+  default void forwardEnds(double[][] ends) {
+    double[][] mapped = Dense.copy(ends);
+    forward(mapped, 2, new double[2]);
+    for (int at = 0; at < 2 * ends.length; at++) {
+      ends[at / 2][at % 2] =
+          Double.isInfinite(ends[at / 2][at % 2]) ? ends[at / 2][at % 2] : mapped[at / 2][at % 2];
+    }
+  }
 
   /** Returns the name under which model files store this kind of layer. */
   String kind();

@@ -57,6 +57,11 @@ final class MarginalLayer implements Layer {
   }
 
   @Override
+  public boolean isAxiswise() {
+    return true;
+  }
+
+  @Override
   public String kind() {
     return KIND;
   }

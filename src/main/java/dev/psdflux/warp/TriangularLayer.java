@@ -123,6 +123,16 @@ public final class TriangularLayer implements Layer {
   }
 
   @Override
+  public boolean isAffine() {
+    return terms.stream().allMatch(Term::isAffine);
+  }
+
+  @Override
+  public boolean isAxiswise() {
+    return terms.stream().allMatch(term -> term.first() == Term.NONE);
+  }
+
+  @Override
   public String kind() {
     return KIND;
   }

@@ -106,7 +106,7 @@ class ServerProcessTest {
         .start()
         .waitFor();
     assertThat(metric(url, "jvm_memory_used_bytes{area=\"heap\"")).isLessThan(50e6);
- assertStreams(url);
+    assertStreams(url);
     assertThat(metric(url, "jvm_threads_live_threads"))
         .isLessThan(40 + 16 * Runtime.getRuntime().availableProcessors());
     assertThat(Files.readString(folder.resolve("log"))).doesNotContain("LEAK", "ERROR");

@@ -1,0 +1,48 @@
+package dev.psdflux.cli;
+
+import dev.psdflux.io.PointsFile;
+import dev.psdflux.io.SampleEncoder;
+import dev.psdflux.io.SampleFormat;
+import dev.psdflux.query.Questions;
+import dev.psdflux.sample.Fitted;
+import dev.psdflux.sample.RowBatch;
+import dev.psdflux.sample.SampleStreams;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.OptionalLong;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "eval",
+    description = "Print the model's normalised log density at each point, as CSV.",
+    footerHeading = "%nExamples:%n",
+    footer = {
+      "  psdflux eval ring.psd points.csv",
+      "  printf 'x,y\\n3,0\\n' | psdflux eval ring.psd /dev/stdin"
+    })
+final class EvalCommand implements Action {
+  @Mixin ModelArgument model = new ModelArgument();
+
+  @Parameters(
+      index = "1",
+      paramLabel = "POINTS",
+      description = "A table whose header names the variables. Other columns are ignored.")
+  Path points = Path.of("");
+
+  @Override
+  public void run(Terminal terminal) {
+    Fitted fitted = model.fitted(terminal);
+    double[] logs =
+        new Questions(fitted, new SampleStreams(fitted))
+            .logDensity(PointsFile.read(points, fitted.report().variables()));
+    SampleEncoder encoder = SampleFormat.CSV.encoder(List.of("logDensity"), OptionalLong.empty());
+    Destination.standard(terminal)
+        .write(
+            sink -> {
+              sink.write(encoder.header());
+              sink.write(encoder.encode(new RowBatch(0, logs.length, 1, logs)));
+            });
+  }
+}

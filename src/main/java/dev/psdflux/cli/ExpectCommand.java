@@ -1,0 +1,94 @@
+package dev.psdflux.cli;
+
+import dev.psdflux.api.Estimate;
+import dev.psdflux.api.SampleOptions;
+import dev.psdflux.api.SampleOptions.Correction;
+import dev.psdflux.io.NumberText;
+import dev.psdflux.io.SampleFormula;
+import dev.psdflux.io.Values;
+import dev.psdflux.query.Expectations;
+import dev.psdflux.sample.Fitted;
+import dev.psdflux.sample.SampleStreams;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "expect",
+    description =
+        "Estimate the mean of a formula, drawing only as many samples as the precision needs.",
+    sortOptions = false,
+    sortSynopsis = false,
+    footerHeading = "%nExamples:%n",
+    footer = {
+      "  psdflux expect ring.psd 'x > 2' --precision 1e-4",
+      "  psdflux expect ring.psd 'x^2 + y^2' --correct weight"
+    })
+final class ExpectCommand implements Action {
+  @Mixin ModelArgument model = new ModelArgument();
+
+  @Parameters(
+      index = "1",
+      paramLabel = "FORMULA",
+      description = "A formula of the variables. Put -- before one that starts with a minus.")
+  String formula = "";
+
+  @Option(
+      names = "--precision",
+      paramLabel = "E",
+      description = "The standard error to reach. Default: 0.001.")
+  double precision = 1e-3;
+
+  @Option(
+      names = {"-n", "--count"},
+      paramLabel = "N",
+      description = "The most samples to draw. Default: 1e9.")
+  String count = "1e9";
+
+  @Option(
+      names = "--correct",
+      paramLabel = "HOW",
+      description = "Remove the model's error: weight or reject.")
+  String correct = "none";
+
+  @Option(
+      names = "--seed",
+      paramLabel = "S",
+      description = "The seed of the stream. Default: drawn and shown.")
+  @Nullable String seed;
+
+  @Mixin Threads threads = new Threads();
+
+  @Override
+  public void run(Terminal terminal) {
+    SampleOptions options =
+        SampleOptions.ofSeed(
+                seed == null
+                    ? Values.freshSeed()
+                    : Values.whole("--seed", seed, Long.MIN_VALUE, Long.MAX_VALUE))
+            .withLimit(Values.whole("-n", count, 1, Long.MAX_VALUE))
+            .withThreads(threads.count())
+            .withCorrection(Values.choice("--correct", correct, Correction.class))
+            .withWarnings(terminal::warn);
+    Fitted fitted = model.fitted(terminal);
+    SampleFormula function = new SampleFormula(formula, fitted.report().variables());
+    Estimate estimate =
+        Objects.requireNonNull(
+            new Expectations(new SampleStreams(fitted), fitted.report(), options, function::values)
+                .until(precision)
+                .block());
+    terminal.result(
+        "{\"value\": "
+            + NumberText.json(estimate.value())
+            + ", \"standardError\": "
+            + NumberText.json(estimate.standardError())
+            + ", \"samples\": "
+            + estimate.samples()
+            + ", \"seed\": "
+            + options.seed()
+            + "}");
+  }
+}

@@ -1,0 +1,53 @@
+package dev.psdflux.flink;
+
+import dev.psdflux.FittedModel;
+import dev.psdflux.api.SampleIterator;
+import dev.psdflux.api.SampleOptions;
+import org.apache.flink.api.java.tuple.Tuple2;
+import org.apache.flink.connector.datagen.source.GeneratorFunction;
+import org.jspecify.annotations.Nullable;
+
+/** Maps a position to its sample. Positions come in runs, so it reads on until one jumps. */
+final class SampleAtIndex implements GeneratorFunction<Long, Tuple2<Long, double[]>> {
+  private static final long serialVersionUID = 1L;
+
+  private final byte[] file;
+  private final long seed;
+  private final long start;
+  private final boolean logDensity;
+  private final double rho;
+  private final SampleOptions.Engine engine;
+  private final SampleOptions.Correction correction;
+  private transient @Nullable FittedModel model;
+  private transient @Nullable SampleIterator samples;
+  private transient long nextIndex;
+
+  SampleAtIndex(byte[] file, SampleOptions options) {
+    this.file = file;
+    seed = options.seed();
+    start = options.start();
+    logDensity = options.logDensity();
+    rho = options.rho().orElse(0);
+    engine = options.engine();
+    correction = options.correction();
+  }
+
+  @Override
+  public Tuple2<Long, double[]> map(Long position) {
+    long index = start + position;
+    if (model == null) {
+      model = FittedModel.fromBytes(file);
+    }
+    if (samples == null || index != nextIndex) {
+      SampleOptions options =
+          SampleOptions.ofSeed(seed)
+              .withStart(index)
+              .withLogDensity(logDensity)
+              .withEngine(engine)
+              .withCorrection(correction);
+      samples = model.iterator(rho > 0 ? options.withRho(rho) : options);
+    }
+    nextIndex = index + 1;
+    return Tuple2.of(index, samples.next());
+  }
+}

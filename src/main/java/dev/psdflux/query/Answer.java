@@ -1,0 +1,10 @@
+package dev.psdflux.query;
+
+import dev.psdflux.api.Estimate;
+
+/** An estimate. */
+public record Answer(double value, double standardError, long samples) implements Estimate {
+  static Answer exact(double value) {
+    return new Answer(value, 0, 0);
+  }
+}

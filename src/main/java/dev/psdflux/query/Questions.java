@@ -1,0 +1,224 @@
+package dev.psdflux.query;
+
+import dev.psdflux.api.Box;
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.Estimate;
+import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.api.SampleOptions;
+import dev.psdflux.model.Moments;
+import dev.psdflux.numeric.Dense;
+import dev.psdflux.numeric.Elementary;
+import dev.psdflux.sample.Fitted;
+import dev.psdflux.sample.MixtureSampler;
+import dev.psdflux.sample.SampleReader;
+import dev.psdflux.sample.SampleStreams;
+import dev.psdflux.target.Density;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.function.DoubleBinaryOperator;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Answers about a model's distribution, always in the user's coordinates: exact where the warp
+ * allows, and otherwise from a fixed set of samples, with a standard error. It is thread-safe.
+ */
+public final class Questions {
+  private static final int SAMPLES = 1 << 19;
+  private static final int HALVINGS = 44;
+
+  private final Fitted fitted;
+  private final SampleStreams streams;
+  private final ClosedForms closedForms;
+  private final int dimension;
+  private double @Nullable [][] samples;
+  private @Nullable Moments moments;
+  private volatile boolean momentsExact;
+  private MixtureSampler.@Nullable Cursor cursor;
+
+  /** Creates the questions, and computes nothing yet. */
+  public Questions(Fitted fitted, SampleStreams streams) {
+    this.fitted = fitted;
+    this.streams = streams;
+    closedForms = new ClosedForms(fitted);
+    dimension = fitted.mixture().dimension();
+  }
+
+  /** Returns the normalised log density at each point; minus infinity where no sample can lie. */
+  public synchronized double[] logDensity(double[][] axes) {
+    int count = axes[0].length;
+    double[] logs = new double[count];
+    if (cursor == null) {
+      cursor = new MixtureSampler(fitted.mixture()).newCursor();
+    }
+    cursor.logDensity(axes, count, logs);
+    Density density = fitted.density();
+    Density.Evaluator constraint =
+        density != null && density.constrained() ? density.newEvaluator() : null;
+    boolean[] allowed = {true};
+    double[][] points = count == 0 ? new double[0][] : Dense.transpose(axes);
+    for (int i = 0; i < count; i++) {
+      boolean inside = fitted.mixture().box().contains(points[i]);
+      if (inside && constraint != null) {
+        constraint.allowed(Dense.transpose(new double[][] {points[i]}), 1, allowed);
+      }
+      logs[i] =
+          inside && allowed[0]
+              ? logs[i] - Elementary.log(fitted.mixture().keptShare())
+              : Double.NEGATIVE_INFINITY;
+    }
+    return logs;
+  }
+
+  /** Returns the probability of a box. */
+  public Estimate probability(Box box) {
+    if (box.dimension() != dimension) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          "the box has " + box.dimension() + " axes, but the model has " + dimension);
+    }
+    OptionalDouble exact = closedForms.probability(box);
+    if (exact.isPresent()) {
+      return Answer.exact(exact.getAsDouble());
+    }
+    double[][] axes = samples();
+    return average(
+        i ->
+            IntStream.range(0, dimension)
+                    .allMatch(k -> axes[k][i] >= box.low(k) && axes[k][i] <= box.high(k))
+                ? 1
+                : 0);
+  }
+
+  /** Returns a variable's mean. */
+  public Estimate mean(int axis) {
+    return withError(moments().mean()[axis], axis, axis, (a, b) -> a);
+  }
+
+  /** Returns the covariance of two variables. */
+  public Estimate covariance(int axis, int other) {
+    return withError(moments().covariance()[axis][other], axis, other, (a, b) -> a * b);
+  }
+
+  /** Returns a variable's standard deviation. */
+  public Estimate standardDeviation(int axis) {
+    Estimate variance = covariance(axis, axis);
+    double root = Math.sqrt(variance.value());
+    return new Answer(root, variance.standardError() / (2 * root), variance.samples());
+  }
+
+  /** Returns the correlation of two variables. */
+  public Estimate correlation(int axis, int other) {
+    double[][] covariance = moments().covariance();
+    double first = Math.sqrt(covariance[axis][axis]);
+    double second = Math.sqrt(covariance[other][other]);
+    double correlation = covariance[axis][other] / first / second;
+    return axis == other
+        ? Answer.exact(1)
+        : withError(
+            correlation,
+            axis,
+            other,
+            (x, y) -> {
+              double a = x / first;
+              double b = y / second;
+              return a * b - correlation * (a * a + b * b) / 2;
+            });
+  }
+
+  /** Returns a variable's quantiles at these probabilities, each from 0.001 to 0.999. */
+  public Estimate[] quantiles(int axis, double... probabilities) {
+    double[] sorted = samples()[axis].clone();
+    Arrays.sort(sorted);
+    boolean exact = closedForms.probability(fitted.mixture().box()).isPresent();
+    return Arrays.stream(probabilities)
+        .mapToObj(p -> quantile(axis, sorted, p, exact))
+        .toArray(Estimate[]::new);
+  }
+
+  /** Returns the fixed samples, one array per variable. */
+  public synchronized double[][] samples() {
+    if (samples == null) {
+      samples = new double[dimension][SAMPLES];
+      SampleReader reader = streams.reader(SampleOptions.ofSeed(0));
+      double[] row = new double[dimension];
+      for (int i = 0; i < SAMPLES; i++) {
+        reader.read(row, 0, 1);
+        for (int axis = 0; axis < dimension; axis++) {
+          samples[axis][i] = row[axis];
+        }
+      }
+    }
+    return samples;
+  }
+
+  private Estimate quantile(int axis, double[] sorted, double probability, boolean exact) {
+    int rank = (int) (probability * SAMPLES);
+    int spread = (int) Math.ceil(Math.sqrt(SAMPLES * probability * (1 - probability)));
+    if (!exact) {
+      return new Answer(
+          sorted[rank], (sorted[rank + 2 * spread] - sorted[rank - 2 * spread]) / 4, SAMPLES);
+    }
+    double low = sorted[rank - 10 * spread];
+    double high = sorted[rank + 10 * spread];
+    for (int step = 0; step < HALVINGS; step++) {
+      double middle = (low + high) / 2;
+      boolean below =
+          probability(Box.unbounded(dimension).with(axis, Double.NEGATIVE_INFINITY, middle)).value()
+              < probability;
+      low = below ? middle : low;
+      high = below ? high : middle;
+    }
+    return Answer.exact(high);
+  }
+
+  private synchronized Moments moments() {
+    if (moments == null) {
+      Optional<Moments> exact = closedForms.moments();
+      momentsExact = exact.isPresent();
+      moments = exact.orElseGet(this::sampleMoments);
+    }
+    return moments;
+  }
+
+  private Moments sampleMoments() {
+    double[][] axes = samples();
+    double[] mean =
+        Arrays.stream(axes).mapToDouble(values -> average(i -> values[i]).value()).toArray();
+    double[][] covariance = new double[dimension][dimension];
+    for (int j = 0; j < dimension; j++) {
+      for (int k = 0; k <= j; k++) {
+        for (int i = 0; i < SAMPLES; i++) {
+          covariance[j][k] += (axes[j][i] - mean[j]) * (axes[k][i] - mean[k]) / (SAMPLES - 1);
+        }
+        covariance[k][j] = covariance[j][k];
+      }
+    }
+    return new Moments(mean, covariance);
+  }
+
+  /**
+   * Adds the standard error, from the figure's influence function of two deviations from the mean.
+   */
+  private Estimate withError(double value, int axis, int other, DoubleBinaryOperator influence) {
+    if (momentsExact) {
+      return Answer.exact(value);
+    }
+    double[][] axes = samples();
+    double[] mean = moments().mean();
+    Estimate spread =
+        average(
+            i -> influence.applyAsDouble(axes[axis][i] - mean[axis], axes[other][i] - mean[other]));
+    return new Answer(value, spread.standardError(), SAMPLES);
+  }
+
+  private static Estimate average(IntToDoubleFunction term) {
+    RunningMean mean = new RunningMean();
+    for (int i = 0; i < SAMPLES; i++) {
+      mean.add(term.applyAsDouble(i), 1);
+    }
+    return mean.estimate();
+  }
+}
