@@ -29,12 +29,12 @@ import org.junit.jupiter.params.provider.CsvSource;
 @Timeout(120)
 class CommandLineTest {
   private final Fitted fitted = SavedFits.mixture(null);
-  private final ByteArrayOutputStream out = new ByteArrayOutputStream();
-  private final ByteArrayOutputStream err = new ByteArrayOutputStream();
   @TempDir Path directory;
+  private Shell shell;
 
   @BeforeEach
   void writeInputs() throws IOException {
+ shell = new Shell(directory);
     ModelFile.write(fitted, file("m.psd"));
     Files.writeString(file("p.yaml"), SavedFits.PROBLEM);
     Files.writeString(file("empty.yaml"), "");
@@ -49,46 +49,46 @@ class CommandLineTest {
     String command = "sample ~m.psd -n 1e4 --seed -5 --threads " + threads + " --start " + start;
     double[] expected =
         SavedFits.samples(fitted, SampleOptions.ofSeed(-5).withStart(start).withLimit(10_000));
-    assertThat(run(command + " --format f64")).isZero();
-    assertThat(SavedFits.doubles(out.toByteArray(), 0)).hasSize(20_000).isEqualTo(expected);
-    assertThat(run(command)).isZero();
-    assertThat(out.toString(UTF_8)).startsWith("x,y\n");
-    String[] cells = out.toString(UTF_8).substring(4).split("[,\n]");
+    assertThat(shell.run(command + " --format f64")).isZero();
+    assertThat(SavedFits.doubles(shell.out.toByteArray(), 0)).hasSize(20_000).isEqualTo(expected);
+    assertThat(shell.run(command)).isZero();
+    assertThat(shell.output()).startsWith("x,y\n");
+    String[] cells = shell.output().substring(4).split("[,\n]");
     assertThat(Arrays.stream(cells).mapToDouble(Double::parseDouble).toArray()).isEqualTo(expected);
-    assertThat(err.toString(UTF_8)).isEmpty();
+    assertThat(shell.errors()).isEmpty();
   }
 
   @Test
   void aSavedFitGivesTheSameReportAndSamplesAsItsProblem() throws IOException {
-    assertThat(run("fit ~p.yaml -o ~named-like.yaml --threads 1")).isZero();
-    String report = out.toString(UTF_8);
+    assertThat(shell.run("fit ~p.yaml -o ~named-like.yaml --threads 1")).isZero();
+    String report = shell.output();
     assertThat(report).contains("\"status\": \"converged\"");
-    assertThat(run("info ~named-like.yaml")).isZero();
-    assertThat(out.toString(UTF_8)).isEqualTo(report);
-    assertThat(run("sample ~named-like.yaml -n 100 --seed 1 -o ~a.NPY")).isZero();
-    assertThat(run("sample ~p.yaml -n 100 --seed 1 --threads 2 --format npy")).isZero();
-    assertThat(Files.readAllBytes(file("a.NPY"))).hasSize(128 + 1600).isEqualTo(out.toByteArray());
+    assertThat(shell.run("info ~named-like.yaml")).isZero();
+    assertThat(shell.output()).isEqualTo(report);
+    assertThat(shell.run("sample ~named-like.yaml -n 100 --seed 1 -o ~a.NPY")).isZero();
+    assertThat(shell.run("sample ~p.yaml -n 100 --seed 1 --threads 2 --format npy")).isZero();
+    assertThat(Files.readAllBytes(file("a.NPY"))).hasSize(128 + 1600).isEqualTo(shell.out.toByteArray());
   }
 
   @Test
   void aDrawnSeedIsShownAndRepeatsTheStream() {
-    run("sample ~m.psd -n 3 --log-density");
-    String samples = out.toString(UTF_8);
-    long seed = Long.parseLong(err.toString(UTF_8).replace("seed: ", "").strip());
+    shell.run("sample ~m.psd -n 3 --log-density");
+    String samples = shell.output();
+    long seed = Long.parseLong(shell.errors().replace("seed: ", "").strip());
     assertThat(seed).isBetween(0L, 1L << 53);
-    run("sample ~m.psd -n 3 --log-density --seed " + seed);
-    assertThat(out.toString(UTF_8)).isEqualTo(samples).startsWith("x,y,logDensity\n");
+    shell.run("sample ~m.psd -n 3 --log-density --seed " + seed);
+    assertThat(shell.output()).isEqualTo(samples).startsWith("x,y,logDensity\n");
   }
 
   @Test
   void aSavedModelStillWarns() {
     Fitted rough = SavedFits.mixture(null, "the fit is rough\033[2J");
     ModelFile.write(rough, file("rough.psd"));
-    assertThat(run("sample ~rough.psd -n 0 --seed 1")).isZero();
-    assertThat(err.toString(UTF_8)).isEqualTo("warning: the fit is rough?[2J\n");
-    assertThat(out.toString(UTF_8)).isEqualTo("x,y\n");
-    run("info ~rough.psd");
-    assertThat(out.toString(UTF_8)).isEqualTo(ReportJson.text(rough.report()) + "\n");
+    assertThat(shell.run("sample ~rough.psd -n 0 --seed 1")).isZero();
+    assertThat(shell.errors()).isEqualTo("warning: the fit is rough?[2J\n");
+    assertThat(shell.output()).isEqualTo("x,y\n");
+    shell.run("info ~rough.psd");
+    assertThat(shell.output()).isEqualTo(ReportJson.text(rough.report()) + "\n");
   }
 
   @ParameterizedTest
@@ -120,10 +120,10 @@ class CommandLineTest {
           serve --port 70000                 | 2 | bad-request | --port must be
           """)
   void mistakesGetACodeAndAStatus(String command, int status, String code, String cause) {
-    assertThat(run(command)).isEqualTo(status);
-    assertThat(err.toString(UTF_8)).startsWith("error[" + code + "]: ").contains(cause);
-    assertThat(err.toString(UTF_8)).doesNotContain("\tat ");
-    assertThat(out.size()).isZero();
+    assertThat(shell.run(command)).isEqualTo(status);
+    assertThat(shell.errors()).startsWith("error[" + code + "]: ").contains(cause);
+    assertThat(shell.errors()).doesNotContain("\tat ");
+    assertThat(shell.out.size()).isZero();
     assertThat(directory.toFile().list()).hasSize(6);
   }
 
@@ -131,8 +131,8 @@ class CommandLineTest {
   void aFailedRunKeepsTheOldFile() throws IOException {
     Files.writeString(file("zero.yaml"), "variables: {x: [0, 1]}\ndensity: 0*x\n");
     Files.writeString(file("old.csv"), "precious");
-    assertThat(run("sample ~zero.yaml -n 5 -o ~old.csv")).isEqualTo(3);
-    assertThat(run("sample ~m.psd --correct reject -o ~old.csv")).isEqualTo(2);
+    assertThat(shell.run("sample ~zero.yaml -n 5 -o ~old.csv")).isEqualTo(3);
+    assertThat(shell.run("sample ~m.psd --correct reject -o ~old.csv")).isEqualTo(2);
     assertThat(file("old.csv")).hasContent("precious");
     assertThat(directory.toFile().list()).hasSize(8);
   }
@@ -142,56 +142,41 @@ class CommandLineTest {
     Pipe pipe = Pipe.open();
     pipe.source().close();
     try (OutputStream sink = Channels.newOutputStream(pipe.sink())) {
-      assertThat(run(new Terminal(sink, err, false, false), "sample ~m.psd --seed 1")).isZero();
+      assertThat(shell.run(new Terminal(sink, shell.err, false, false), "sample ~m.psd --seed 1")).isZero();
     }
-    assertThat(err.toString(UTF_8)).isEmpty();
+    assertThat(shell.errors()).isEmpty();
   }
 
   @Test
   @EnabledOnOs(OS.LINUX)
   void devicesAndFifosAreWrittenInPlace() throws Exception {
-    assertThat(run("sample ~m.psd --seed 1 -o /dev/full -n 10")).isEqualTo(1);
-    assertThat(err.toString(UTF_8)).startsWith("error[io]: cannot write /dev/full");
-    assertThat(run("sample ~m.psd --seed 1 -n 2 -o /dev/stdout")).isZero();
-    String samples = out.toString(UTF_8);
+    assertThat(shell.run("sample ~m.psd --seed 1 -o /dev/full -n 10")).isEqualTo(1);
+    assertThat(shell.errors()).startsWith("error[io]: cannot write /dev/full");
+    assertThat(shell.run("sample ~m.psd --seed 1 -n 2 -o /dev/stdout")).isZero();
+    String samples = shell.output();
     assertThat(new ProcessBuilder("mkfifo", file("fifo").toString()).start().waitFor()).isZero();
-    var status = CompletableFuture.supplyAsync(() -> run("sample ~m.psd --seed 1 -n 2 -o ~fifo"));
+    var status = CompletableFuture.supplyAsync(() -> shell.run("sample ~m.psd --seed 1 -n 2 -o ~fifo"));
     assertThat(Files.readString(file("fifo"))).isEqualTo(samples).hasLineCount(3);
     assertThat(status.get()).isZero();
   }
 
   @Test
   void aTerminalGetsABarAndNoBinary() {
-    Terminal screen = new Terminal(out, err, true, true);
-    assertThat(run(screen, "sample ~m.psd -n 1e4 --seed 1 -o ~a.csv")).isZero();
-    assertThat(err.toString(UTF_8)).contains("[#", "samples").endsWith("\r\033[K");
-    assertThat(run(screen, "sample ~m.psd --format f64")).isEqualTo(2);
-    assertThat(out.size()).isZero();
+    Terminal screen = new Terminal(shell.out, shell.err, true, true);
+    assertThat(shell.run(screen, "sample ~m.psd -n 1e4 --seed 1 -o ~a.csv")).isZero();
+    assertThat(shell.errors()).contains("[#", "samples").endsWith("\r\033[K");
+    assertThat(shell.run(screen, "sample ~m.psd --format f64")).isEqualTo(2);
+    assertThat(shell.out.size()).isZero();
   }
 
   @ParameterizedTest
-  @CsvSource({"--help", "fit --help", "sample -h", "info --help", "serve --help"})
+  @CsvSource({"--help", "fit --help", "sample -h", "info --help", "serve --help", "summary -h", "expect -h", "eval -h", "plot -h", "derive -h"})
   void helpHasExamples(String command) {
-    assertThat(run(command)).isZero();
-    assertThat(out.toString(UTF_8)).contains("Usage: psdflux", "Examples:");
+    assertThat(shell.run(command)).isZero();
+    assertThat(shell.output()).contains("Usage: psdflux", "Examples:");
   }
 
   private Path file(String name) {
     return directory.resolve(name);
-  }
-
-  private int run(String command) {
-    return run(new Terminal(out, err, false, false), command);
-  }
-
-  // A tilde stands for the test's directory.
-  private int run(Terminal terminal, String command) {
-    out.reset();
-    err.reset();
-    return Main.run(
-        terminal,
-        Arrays.stream(command.split(" "))
-            .map(word -> word.replace("~", directory + "/"))
-            .toArray(String[]::new));
   }
 }

@@ -18,6 +18,7 @@ class RefusalsTest {
           x: [-inf, inf] | density: "1/(1 + abs(x))" | not-integrable | x goes to
           x: [-inf, inf] | density: "exp(x^2)" | not-integrable | x goes to
           x: [-inf, inf] | density: "inv_logit(x)" | not-integrable | x goes to inf
+          x: [-inf, inf]                 | density: "exp(x^4/1e4 - x^2)" | not-integrable | x goes to
           x: [0, 1], s: [0, inf] | density: "x" | not-integrable | s goes to inf
           x: [0, 1], y: [-9, 9] | density: "exp(-y^2)/(1 - x)" | not-integrable | x goes to 1.0
           x: [0, 3], y: [0, 1] | density: "1/abs(x - 1.3)" | not-integrable | pole of infinite mass in x
@@ -48,6 +49,9 @@ class RefusalsTest {
           x: [-inf, inf] | logDensity: "59*log(x) - x" | lgamma(60)
           x: [-20, 20] | density: "sin(x)/x*exp(-x^2)*x/sin(x)" | log(pi)/2
           x: [1, inf] | density: "x^-1.2" | log(5)
+          x: [-inf, inf] | logDensity: "log(1 + exp(x)) - x^2/2" | log(2*pi)/2 + log(1 + exp(0.5))
+          x: [0, inf] | logDensity: "log(cosh(x)) - 2*x" | log(2/3)
+          x: [-inf, inf], y: [-inf, inf] | logDensity: "log(cosh(x + y)) - x^2 - y^2" | log(pi) + 0.5
           """)
   void spareDensitiesThatOnlyLookFaulty(String variables, String rest, String logIntegral) {
     assertThat(Problems.fit(Problems.parse(variables, rest)).report().logIntegral())
