@@ -1,25 +1,30 @@
 package dev.psdflux;
 
-import java.time.Duration;
-import java.util.stream.IntStream;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
-import dev.psdflux.api.SampleOptions;
-import reactor.test.StepVerifier;
-import java.util.concurrent.atomic.AtomicLong;
-import dev.psdflux.testing.GoodnessOfFit;
-import dev.psdflux.api.Estimate;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.List;
-import java.util.Arrays;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+
+import dev.psdflux.api.Estimate;
+import dev.psdflux.api.SampleOptions;
 import dev.psdflux.api.SampleOptions.Correction;
+import dev.psdflux.testing.GoodnessOfFit;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.distribution.BinomialDistribution;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import reactor.test.StepVerifier;
+
 class EstimatesTest {
   // A model that is visibly wrong, so that only the correction can make the intervals cover.
-  private static final FittedModel ROUGH = PsdFlux.fitText("{variables: {x: [0, 3]}, density: exp(-x), fit: {method: rank-one, centers: 2, evaluations: 1000, tau: 0.15, lambda: 1e-3}}").block();
+  private static final FittedModel ROUGH =
+      PsdFlux.fitText(
+              "{variables: {x: [0, 3]}, density: exp(-x), fit: {method: rank-one, centers: 2, evaluations: 1000, tau: 0.15, lambda: 1e-3}}")
+          .block();
   private static final double TRUE_MEAN = 1 - 3 / Math.expm1(3);
   private static final int RUNS = 2000;
 
@@ -31,9 +36,20 @@ class EstimatesTest {
   @CsvSource({"NONE", "WEIGHT", "REJECT"})
   void intervalsCoverTheTruthAtTheirStatedRate(Correction correction) {
     double truth = correction == Correction.NONE ? ROUGH.mean(0).value() : TRUE_MEAN;
-    double[] misses = IntStream.range(0, RUNS)
-        .mapToObj(seed -> ROUGH.expect(x -> x[0], 0.007, SampleOptions.ofSeed(seed).withCorrection(correction).withWarnings(warning -> {})).block())
-        .mapToDouble(estimate -> Math.abs(estimate.value() - truth) / estimate.standardError()).toArray();
+    double[] misses =
+        IntStream.range(0, RUNS)
+            .mapToObj(
+                seed ->
+                    ROUGH
+                        .expect(
+                            x -> x[0],
+                            0.007,
+                            SampleOptions.ofSeed(seed)
+                                .withCorrection(correction)
+                                .withWarnings(warning -> {}))
+                        .block())
+            .mapToDouble(estimate -> Math.abs(estimate.value() - truth) / estimate.standardError())
+            .toArray();
     assertThat(Math.abs(ROUGH.mean(0).value() - TRUE_MEAN)).isGreaterThan(0.01);
     assertThat(isPlausible(misses, 1.96, 0.95)).isTrue();
     assertThat(isPlausible(misses, 1, 0.6827)).isTrue();
@@ -44,7 +60,8 @@ class EstimatesTest {
   @Test
   void itPullsOnlyUntilThePrecisionIsMet() {
     AtomicLong calls = new AtomicLong();
-    Estimate estimate = ROUGH.expect(x -> x[0] + 0 * calls.incrementAndGet(), 1e-3, options).block();
+    Estimate estimate =
+        ROUGH.expect(x -> x[0] + 0 * calls.incrementAndGet(), 1e-3, options).block();
     assertThat(estimate.standardError()).isBetween(0.99e-3, 1e-3);
     assertThat(calls.get()).isEqualTo(estimate.samples());
   }
@@ -59,7 +76,11 @@ class EstimatesTest {
 
   @Test
   void runningEstimatesFollowDemand() {
-    StepVerifier.create(ROUGH.estimates(x -> x[0], options).map(Estimate::samples), 2).expectNext(4096L, 8192L).expectNoEvent(Duration.ofMillis(30)).thenCancel().verify();
+    StepVerifier.create(ROUGH.estimates(x -> x[0], options).map(Estimate::samples), 2)
+        .expectNext(4096L, 8192L)
+        .expectNoEvent(Duration.ofMillis(30))
+        .thenCancel()
+        .verify();
   }
 
   @Test
@@ -71,7 +92,9 @@ class EstimatesTest {
 
   @Test
   void aValueThatIsNotFiniteFailsWithItsPoint() {
-    StepVerifier.create(ROUGH.expect(x -> Math.log(x[0] - 1), 0.01, options)).verifyErrorSatisfies(failure -> assertThat(failure).hasMessageContaining("NaN at [x] = [0."));
+    StepVerifier.create(ROUGH.expect(x -> Math.log(x[0] - 1), 0.01, options))
+        .verifyErrorSatisfies(
+            failure -> assertThat(failure).hasMessageContaining("NaN at [x] = [0."));
   }
 
   private static boolean isPlausible(double[] misses, double width, double rate) {

@@ -20,7 +20,7 @@ final class Divergence {
   // Mass that falls more slowly than this per decade cannot be held in doubles anyway.
   private static final double SLOWEST_DECAY = 0.01;
   private static final int SLANTED_RAYS = 6;
-private static final int HALVINGS = 50;
+  private static final int HALVINGS = 50;
 
   private final FitRun run;
   private final Landscape landscape;
@@ -118,7 +118,9 @@ private static final int HALVINGS = 50;
     double[] masses = Points.step(landscape.rawHeights(Dense.transpose(rungs)), 1, logVolumes);
     // Mass that sits right against a wall rises toward it too, without any pole.
     boolean pastThePeak = side * (start[axis] - peak.point()[axis]) > -RUNGS * DECADE * 2;
-    return pastThePeak && holdsItsMass(masses, decades) && !diesBeforeOverflow(peak, rungs[0], masses[0]);
+    return pastThePeak
+        && holdsItsMass(masses, decades)
+        && !diesBeforeOverflow(peak, rungs[0], masses[0]);
   }
 
   private boolean divergesAslant(Peak peak, int[] free) {
@@ -135,11 +137,15 @@ private static final int HALVINGS = 50;
       rungs[rung] = Points.step(start, Elementary.exp(logDistance), slant);
       logVolumes[rung] = free.length * logDistance;
     }
-    double[] masses = Points.step(run.oracle.evaluate(Dense.transpose(rungs)).logs(), 1, logVolumes);
-    return holdsItsMass(masses, 5) && !diesBeforeOverflow(peak, landscape.fromUser(rungs[0]), masses[0]);
+    double[] masses =
+        Points.step(run.oracle.evaluate(Dense.transpose(rungs)).logs(), 1, logVolumes);
+    return holdsItsMass(masses, 5)
+        && !diesBeforeOverflow(peak, landscape.fromUser(rungs[0]), masses[0]);
   }
 
-  /** A term such as log(1 + exp(x)) overflows long after the density is gone, and that is no mass. */
+  /**
+   * A term such as log(1 + exp(x)) overflows long after the density is gone, and that is no mass.
+   */
   private boolean diesBeforeOverflow(Peak peak, double[] far, double logMass) {
     if (logMass < Double.POSITIVE_INFINITY) {
       return false;

@@ -1,7 +1,6 @@
 package dev.psdflux.bench;
 
 import com.sun.management.ThreadMXBean;
-import dev.psdflux.api.Batch;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.io.ProblemReader;
 import dev.psdflux.sample.Fitted;
@@ -11,7 +10,6 @@ import dev.psdflux.testing.Problems;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicReference;
-import reactor.core.publisher.Flux;
 
 /** Measures one problem in a JVM of its own, and prints each figure as a name and a number. */
 final class ProblemBench {
@@ -36,8 +34,8 @@ final class ProblemBench {
     double cost = read(streams, LATE, "bytes");
     print("reader", cost);
     SampleOptions run = LATE.withLimit((long) (1e8 / cost));
-    print("batches", drain(streams.batches(run)));
-    print("twoThreads", drain(streams.batches(run.withThreads(2))));
+    print("batches", Timing.drain(streams.batches(run)));
+    print("twoThreads", Timing.drain(streams.batches(run.withThreads(2))));
     print(
         "singles",
         Timing.nanosPerItem(
@@ -68,11 +66,6 @@ final class ProblemBench {
     }
     print(bytesName, (threads.getCurrentThreadAllocatedBytes() - before) / (100.0 * ROWS));
     return cost;
-  }
-
-  private static double drain(Flux<Batch> batches) {
-    return Timing.nanosPerItem(
-        () -> batches.reduce(0L, (count, batch) -> count + batch.size()).block());
   }
 
   private static void print(String name, double value) {

@@ -1,8 +1,10 @@
 package dev.psdflux.bench;
 
+import dev.psdflux.api.Batch;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.function.LongSupplier;
+import reactor.core.publisher.Flux;
 
 /** Stopwatches for the benchmarks. */
 final class Timing {
@@ -24,6 +26,11 @@ final class Timing {
       costs[Math.max(round, 0)] = (System.nanoTime() - began) / (double) items;
     }
     return median(costs);
+  }
+
+  /** Returns the median nanoseconds per sample of a finite stream. */
+  static double drain(Flux<Batch> batches) {
+    return nanosPerItem(() -> batches.reduce(0L, (count, batch) -> count + batch.size()).block());
   }
 
   static double seconds(Runnable work) {

@@ -1,6 +1,5 @@
 package dev.psdflux.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.psdflux.api.SampleOptions;
@@ -8,7 +7,6 @@ import dev.psdflux.io.ModelFile;
 import dev.psdflux.io.ReportJson;
 import dev.psdflux.io.SavedFits;
 import dev.psdflux.sample.Fitted;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.channels.Channels;
@@ -34,7 +32,7 @@ class CommandLineTest {
 
   @BeforeEach
   void writeInputs() throws IOException {
- shell = new Shell(directory);
+    shell = new Shell(directory);
     ModelFile.write(fitted, file("m.psd"));
     Files.writeString(file("p.yaml"), SavedFits.PROBLEM);
     Files.writeString(file("empty.yaml"), "");
@@ -67,7 +65,9 @@ class CommandLineTest {
     assertThat(shell.output()).isEqualTo(report);
     assertThat(shell.run("sample ~named-like.yaml -n 100 --seed 1 -o ~a.NPY")).isZero();
     assertThat(shell.run("sample ~p.yaml -n 100 --seed 1 --threads 2 --format npy")).isZero();
-    assertThat(Files.readAllBytes(file("a.NPY"))).hasSize(128 + 1600).isEqualTo(shell.out.toByteArray());
+    assertThat(Files.readAllBytes(file("a.NPY")))
+        .hasSize(128 + 1600)
+        .isEqualTo(shell.out.toByteArray());
   }
 
   @Test
@@ -142,7 +142,8 @@ class CommandLineTest {
     Pipe pipe = Pipe.open();
     pipe.source().close();
     try (OutputStream sink = Channels.newOutputStream(pipe.sink())) {
-      assertThat(shell.run(new Terminal(sink, shell.err, false, false), "sample ~m.psd --seed 1")).isZero();
+      assertThat(shell.run(new Terminal(sink, shell.err, false, false), "sample ~m.psd --seed 1"))
+          .isZero();
     }
     assertThat(shell.errors()).isEmpty();
   }
@@ -155,7 +156,8 @@ class CommandLineTest {
     assertThat(shell.run("sample ~m.psd --seed 1 -n 2 -o /dev/stdout")).isZero();
     String samples = shell.output();
     assertThat(new ProcessBuilder("mkfifo", file("fifo").toString()).start().waitFor()).isZero();
-    var status = CompletableFuture.supplyAsync(() -> shell.run("sample ~m.psd --seed 1 -n 2 -o ~fifo"));
+    var status =
+        CompletableFuture.supplyAsync(() -> shell.run("sample ~m.psd --seed 1 -n 2 -o ~fifo"));
     assertThat(Files.readString(file("fifo"))).isEqualTo(samples).hasLineCount(3);
     assertThat(status.get()).isZero();
   }
@@ -170,7 +172,18 @@ class CommandLineTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"--help", "fit --help", "sample -h", "info --help", "serve --help", "summary -h", "expect -h", "eval -h", "plot -h", "derive -h"})
+  @CsvSource({
+    "--help",
+    "fit --help",
+    "sample -h",
+    "info --help",
+    "serve --help",
+    "summary -h",
+    "expect -h",
+    "eval -h",
+    "plot -h",
+    "derive -h"
+  })
   void helpHasExamples(String command) {
     assertThat(shell.run(command)).isZero();
     assertThat(shell.output()).contains("Usage: psdflux", "Examples:");

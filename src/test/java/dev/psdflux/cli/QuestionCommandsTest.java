@@ -1,30 +1,33 @@
 package dev.psdflux.cli;
 
-import java.awt.image.BufferedImage;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.nio.file.Path;
-import javax.imageio.ImageIO;
-import dev.psdflux.io.ModelFile;
-import dev.psdflux.query.PlainModel;
-import com.fasterxml.jackson.databind.JsonNode;
-import org.junit.jupiter.api.BeforeEach;
-import dev.psdflux.testing.Models;
-import org.junit.jupiter.api.io.TempDir;
-import java.util.List;
-import org.junit.jupiter.api.Timeout;
-import java.nio.file.Files;
-import dev.psdflux.io.SavedFits;
-import org.junit.jupiter.api.Test;
-import java.io.IOException;
-import dev.psdflux.api.Box;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.psdflux.api.Box;
+import dev.psdflux.io.ModelFile;
+import dev.psdflux.io.SavedFits;
+import dev.psdflux.query.PlainModel;
+import dev.psdflux.testing.Models;
+import java.awt.image.BufferedImage;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import javax.imageio.ImageIO;
 import javax.xml.parsers.DocumentBuilderFactory;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 @Timeout(120)
 class QuestionCommandsTest {
   // Independent normals: x has mean 1 and deviation 1, and y has mean -2 and deviation 0.5.
-  private static final String NORMALS = "{\"A\": [[3]], \"X\": [[1, -2]], \"eta\": [0.25, 1], \"variables\": {\"x\": [null, null], \"y\": [null, null]}}";
+  private static final String NORMALS =
+      "{\"A\": [[3]], \"X\": [[1, -2]], \"eta\": [0.25, 1], \"variables\": {\"x\": [null, null], \"y\": [null, null]}}";
 
   @TempDir Path folder;
   private Shell shell;
@@ -34,7 +37,8 @@ class QuestionCommandsTest {
     shell = new Shell(folder);
     Files.writeString(folder.resolve("m.json"), NORMALS);
     Files.writeString(folder.resolve("box.json"), NORMALS.replace("null, null", "-4, 4"));
-    Files.writeString(folder.resolve("bad.json"), "{\"A\": [[1, 2], [2, 1]], \"X\": [[0], [1]], \"eta\": 1}");
+    Files.writeString(
+        folder.resolve("bad.json"), "{\"A\": [[1, 2], [2, 1]], \"X\": [[0], [1]], \"eta\": 1}");
     Files.writeString(folder.resolve("points.csv"), "note,y,x\r\ntop,-2,1\r\nside,-2,3\r\n");
     Files.writeString(folder.resolve("other.csv"), "a,b\n1,2\n");
     ModelFile.write(SavedFits.mixture(null), folder.resolve("warped.psd"));
@@ -44,8 +48,10 @@ class QuestionCommandsTest {
   void summaryGivesExactFigures() throws IOException {
     JsonNode summary = shell.json("summary ~m.json --box x=2:inf --support 1e-6");
     assertThat(summary.at("/variables/y/mean/value").asDouble()).isCloseTo(-2, within(1e-12));
-    assertThat(summary.at("/variables/y/standardDeviation/value").asDouble()).isCloseTo(0.5, within(1e-12));
-    assertThat(summary.at("/variables/x/quantiles/0.975/value").asDouble()).isCloseTo(2.959963985, within(1e-8));
+    assertThat(summary.at("/variables/y/standardDeviation/value").asDouble())
+        .isCloseTo(0.5, within(1e-12));
+    assertThat(summary.at("/variables/x/quantiles/0.975/value").asDouble())
+        .isCloseTo(2.959963985, within(1e-8));
     assertThat(summary.at("/probability/value").asDouble()).isCloseTo(0.158655254, within(1e-8));
     assertThat(summary.at("/support/x/1").asDouble()).isBetween(5.5, 10.0);
   }
@@ -53,7 +59,8 @@ class QuestionCommandsTest {
   @Test
   void evalMatchesColumnsByName() {
     assertThat(shell.run("eval ~m.json ~points.csv")).isZero();
-    assertThat(shell.output().lines().skip(1).mapToDouble(Double::parseDouble).toArray()).containsExactly(new double[] {-Math.log(Math.PI), -Math.log(Math.PI) - 2}, within(1e-12));
+    assertThat(shell.output().lines().skip(1).mapToDouble(Double::parseDouble).toArray())
+        .containsExactly(new double[] {-Math.log(Math.PI), -Math.log(Math.PI) - 2}, within(1e-12));
   }
 
   /** The estimate misses by five standard errors once in 1.7 million times. */
@@ -67,8 +74,13 @@ class QuestionCommandsTest {
 
   @Test
   void deriveChainsItsSteps() throws IOException {
-    assertThat(shell.json("derive ~m.json --times ~m.json --given y=0 --keep x --centers 1 -o ~x.psd").get("variables")).hasSize(1);
-    assertThat(shell.json("summary ~x.psd").at("/variables/x/standardDeviation/value").asDouble()).isCloseTo(Math.sqrt(0.5), within(1e-9));
+    assertThat(
+            shell
+                .json("derive ~m.json --times ~m.json --given y=0 --keep x --centers 1 -o ~x.psd")
+                .get("variables"))
+        .hasSize(1);
+    assertThat(shell.json("summary ~x.psd").at("/variables/x/standardDeviation/value").asDouble())
+        .isCloseTo(Math.sqrt(0.5), within(1e-9));
   }
 
   @Test
@@ -82,9 +94,17 @@ class QuestionCommandsTest {
 
   @Test
   void plotsAreValidFilesInWhichNamesStayText() throws Exception {
-    ModelFile.write(PlainModel.given(Models.normal(2), Box.unbounded(2), List.of("<b>&", "σ")), folder.resolve("named.psd"));
+    ModelFile.write(
+        PlainModel.given(Models.normal(2), Box.unbounded(2), List.of("<b>&", "σ")),
+        folder.resolve("named.psd"));
     assertThat(shell.run("plot ~named.psd -o ~a.svg")).isZero();
-    assertThat(DocumentBuilderFactory.newInstance().newDocumentBuilder().parse(folder.resolve("a.svg").toFile()).getDocumentElement().getTextContent()).contains("<b>&", "σ");
+    assertThat(
+            DocumentBuilderFactory.newInstance()
+                .newDocumentBuilder()
+                .parse(folder.resolve("a.svg").toFile())
+                .getDocumentElement()
+                .getTextContent())
+        .contains("<b>&", "σ");
     assertThat(shell.run("plot ~named.psd -o ~a.png")).as(shell.errors()).isZero();
     BufferedImage image = ImageIO.read(folder.resolve("a.png").toFile());
     // The middle of the lower left panel holds the peak, and its corner holds nothing.
@@ -93,7 +113,10 @@ class QuestionCommandsTest {
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', textBlock = """
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
       sample ~bad.json                     | bad-model   | positive semidefinite
       derive ~warped.psd --keep x -o ~a    | bad-request | warp: none
       derive ~m.json --keep z -o ~a        | bad-request | no variable 'z'

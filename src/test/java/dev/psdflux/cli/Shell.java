@@ -1,14 +1,18 @@
 package dev.psdflux.cli;
 
-import java.nio.file.Path;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.ByteArrayOutputStream;
-import java.util.Arrays;
 import java.io.IOException;
-import static org.assertj.core.api.Assertions.assertThat;
-import static java.nio.charset.StandardCharsets.UTF_8;
-/** Runs commands in this JVM, and keeps what the last one printed. A tilde stands for the folder. */
+import java.nio.file.Path;
+import java.util.Arrays;
+
+/**
+ * Runs commands in this JVM, and keeps what the last one printed. A tilde stands for the folder.
+ */
 final class Shell {
   final ByteArrayOutputStream out = new ByteArrayOutputStream();
   final ByteArrayOutputStream err = new ByteArrayOutputStream();
@@ -25,7 +29,11 @@ final class Shell {
   int run(Terminal terminal, String command) {
     out.reset();
     err.reset();
-    return Main.run(terminal, Arrays.stream(command.split(" ")).map(word -> word.replace("~", folder + "/")).toArray(String[]::new));
+    return Main.run(
+        terminal,
+        Arrays.stream(command.split(" "))
+            .map(word -> word.replace("~", folder + "/"))
+            .toArray(String[]::new));
   }
 
   /** Runs a command that must succeed, and returns its JSON. */

@@ -1,39 +1,42 @@
 package dev.psdflux.flink;
 
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import java.util.concurrent.atomic.AtomicInteger;
-import dev.psdflux.io.ModelFile;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.psdflux.FittedModel;
 import dev.psdflux.api.SampleOptions;
-import org.junit.jupiter.params.provider.ValueSource;
-import java.util.ArrayList;
-import org.apache.flink.api.java.tuple.Tuple2;
-import dev.psdflux.testing.ChildJvm;
-import java.util.Comparator;
-import org.junit.jupiter.api.io.TempDir;
-import java.util.List;
-import org.junit.jupiter.api.Timeout;
-import java.util.Map;
-import java.util.Arrays;
+import dev.psdflux.io.ModelFile;
 import dev.psdflux.io.SavedFits;
-import org.junit.jupiter.api.Test;
+import dev.psdflux.testing.ChildJvm;
 import java.io.IOException;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.LongStream;
 import org.apache.flink.api.common.eventtime.WatermarkStrategy;
 import org.apache.flink.api.common.functions.RichMapFunction;
 import org.apache.flink.api.common.state.CheckpointListener;
+import org.apache.flink.api.java.tuple.Tuple2;
 import org.apache.flink.configuration.Configuration;
 import org.apache.flink.streaming.api.datastream.DataStream;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 import org.junit.jupiter.api.BeforeAll;
-import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 /** Runs jobs on Flink's MiniCluster, whose collecting sink is exactly-once. */
 @Timeout(180)
 class PsdFluxSourceTest {
   private static final int START = 1000;
   private static final int COUNT = 40_000;
-  private static final SampleOptions OPTIONS = SampleOptions.ofSeed(9).withStart(START).withLimit(COUNT);
+  private static final SampleOptions OPTIONS =
+      SampleOptions.ofSeed(9).withStart(START).withLimit(COUNT);
   private static final AtomicInteger PASSED = new AtomicInteger();
   private static final AtomicInteger FAILURES = new AtomicInteger();
   private static final AtomicInteger PASSED_AFTER_RESTORE = new AtomicInteger();
@@ -46,7 +49,16 @@ class PsdFluxSourceTest {
     Path file = folder.resolve("m.psd");
     ModelFile.write(SavedFits.mixture(null), file);
     model = FittedModel.load(file);
-    Process command = ChildJvm.psdflux(List.of(), "sample", file.toString(), "--seed=9", "--start=" + START, "-n=" + COUNT, "--format=f64").start();
+    Process command =
+        ChildJvm.psdflux(
+                List.of(),
+                "sample",
+                file.toString(),
+                "--seed=9",
+                "--start=" + START,
+                "-n=" + COUNT,
+                "--format=f64")
+            .start();
     fromCommandLine = SavedFits.doubles(command.getInputStream().readAllBytes(), 0);
   }
 
@@ -58,26 +70,46 @@ class PsdFluxSourceTest {
 
   @Test
   void aRestoreLosesAndRepeatsNothing() throws Exception {
-    assertWhole(source(2, Map.of("execution.checkpointing.interval", "50 ms", "restart-strategy.type", "fixed-delay", "restart-strategy.fixed-delay.delay", "10 ms", "jobmanager.execution.failover-strategy", "full")).map(new FailAfterCheckpoint()));
+    assertWhole(
+        source(
+                2,
+                Map.of(
+                    "execution.checkpointing.interval",
+                    "50 ms",
+                    "restart-strategy.type",
+                    "fixed-delay",
+                    "restart-strategy.fixed-delay.delay",
+                    "10 ms",
+                    "jobmanager.execution.failover-strategy",
+                    "full"))
+            .map(new FailAfterCheckpoint()));
     assertThat(FAILURES).hasValue(1);
-    assertThat(PASSED_AFTER_RESTORE.get()).as("it resumed, and did not start again").isBetween(1, COUNT - 1);
+    assertThat(PASSED_AFTER_RESTORE.get())
+        .as("it resumed, and did not start again")
+        .isBetween(1, COUNT - 1);
   }
 
-  private static DataStream<Tuple2<Long, double[]>> source(int parallelism, Map<String, String> settings) {
+  private static DataStream<Tuple2<Long, double[]>> source(
+      int parallelism, Map<String, String> settings) {
     Configuration configuration = Configuration.fromMap(settings);
     configuration.setString("rest.bind-address", "127.0.0.1");
-    return StreamExecutionEnvironment.createLocalEnvironment(parallelism, configuration).fromSource(PsdFluxSource.of(model, OPTIONS), WatermarkStrategy.noWatermarks(), "psdflux");
+    return StreamExecutionEnvironment.createLocalEnvironment(parallelism, configuration)
+        .fromSource(PsdFluxSource.of(model, OPTIONS), WatermarkStrategy.noWatermarks(), "psdflux");
   }
 
   private static void assertWhole(DataStream<Tuple2<Long, double[]>> stream) throws Exception {
     List<Tuple2<Long, double[]>> records = new ArrayList<>(stream.executeAndCollect(2 * COUNT));
     records.sort(Comparator.comparing(record -> record.f0));
-    assertThat(records.stream().mapToLong(record -> record.f0).toArray()).isEqualTo(LongStream.range(START, START + COUNT).toArray());
-    assertThat(records.stream().flatMapToDouble(record -> Arrays.stream(record.f1)).toArray()).isEqualTo(fromCommandLine);
+    assertThat(records.stream().mapToLong(record -> record.f0).toArray())
+        .isEqualTo(LongStream.range(START, START + COUNT).toArray());
+    assertThat(records.stream().flatMapToDouble(record -> Arrays.stream(record.f1)).toArray())
+        .isEqualTo(fromCommandLine);
   }
 
   /** Dawdles until a checkpoint that holds some records is complete, and fails soon after it. */
-  static final class FailAfterCheckpoint extends RichMapFunction<Tuple2<Long, double[]>, Tuple2<Long, double[]>> implements CheckpointListener {
+  static final class FailAfterCheckpoint
+      extends RichMapFunction<Tuple2<Long, double[]>, Tuple2<Long, double[]>>
+      implements CheckpointListener {
     private static final long serialVersionUID = 1L;
     private int checkpoints;
     private int sinceCheckpoint;
