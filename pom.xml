@@ -424,12 +424,9 @@
             <artifactId>maven-javadoc-plugin</artifactId>
             <version>3.12.0</version>
             <configuration>
-              <sourceFileIncludes>
-                <include>dev/psdflux/*.java</include>
-                <include>dev/psdflux/api/*.java</include>
-                <include>dev/psdflux/client/*.java</include>
-                <include>dev/psdflux/flink/*.java</include>
-              </sourceFileIncludes>
+              <!-- Only the public packages are listed, but the rest must be found to resolve them. -->
+              <subpackages>dev.psdflux</subpackages>
+              <excludePackageNames>*.cli:*.fit:*.formula:*.io:*.model:*.numeric:*.query:*.sample:*.server:*.target:*.warp</excludePackageNames>
               <legacyMode>true</legacyMode>
               <doclint>all,-missing</doclint>
               <quiet>true</quiet>
