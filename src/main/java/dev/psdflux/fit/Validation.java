@@ -8,6 +8,8 @@ import dev.psdflux.numeric.Elementary;
 import dev.psdflux.sample.Component;
 import dev.psdflux.sample.Fitted;
 import dev.psdflux.sample.Mixture;
+import dev.psdflux.sample.MixtureSampler;
+import dev.psdflux.sample.PinnedDraws;
 import dev.psdflux.sample.RejectionBound;
 import dev.psdflux.sample.Report;
 import dev.psdflux.sample.WarpedBells;
@@ -154,11 +156,14 @@ final class Validation {
       return new Share(1, 0);
     }
     double[][] axes = new double[run.dimension][REFUSAL_BLOCK];
+    PinnedDraws pinned = new PinnedDraws(mixture);
+    MixtureSampler.Cursor cursor = new MixtureSampler(mixture).newCursor();
     double drawn = 0;
     double kept = 0;
     double error = 1;
     for (int block = 0; block < MOST_REFUSAL_BLOCKS && error > REFUSAL_ERROR; block++) {
       model.draw(run, axes, 0, REFUSAL_BLOCK);
+      pinned.discard(axes, REFUSAL_BLOCK, cursor);
       for (boolean refused : run.oracle.excluded(axes)) {
         kept += refused ? 0 : 1;
       }

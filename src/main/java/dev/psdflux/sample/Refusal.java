@@ -9,11 +9,13 @@ import org.jspecify.annotations.Nullable;
  */
 final class Refusal {
   private final Box box;
+  private final PinnedDraws pinned;
   private final @Nullable Density constraint;
 
   Refusal(Fitted fitted) {
     Density density = fitted.density();
     box = fitted.mixture().box();
+    pinned = new PinnedDraws(fitted.mixture());
     constraint = density != null && density.constrained() ? density : null;
   }
 
@@ -23,6 +25,7 @@ final class Refusal {
 
   /** Moves the draws that are kept to the front, in order, and returns their number. */
   int keep(double[][] axes, int count, Workspace workspace) {
+    pinned.discard(axes, count, workspace.cursor);
     boolean[] allowed = workspace.allowed;
     int kept = count;
     for (int axis = 0; axis < box.dimension(); axis++) {

@@ -20,6 +20,11 @@ public final class BoundsLayer implements Layer {
     this.box = box;
   }
 
+  /** Returns the box that is mapped. */
+  public Box box() {
+    return box;
+  }
+
   static BoundsLayer restore(int dimension, double[] parameters) {
     Warp.require(parameters.length == 2 * dimension, KIND);
     Box box = Box.unbounded(dimension);

@@ -15,7 +15,11 @@ import dev.psdflux.target.Density;
 import dev.psdflux.target.Form;
 import dev.psdflux.testing.GoodnessOfFit;
 import dev.psdflux.testing.Models;
+import dev.psdflux.testing.Problems;
 import dev.psdflux.warp.BoundsLayer;
+import dev.psdflux.warp.Layer;
+import dev.psdflux.warp.Term;
+import dev.psdflux.warp.TriangularLayer;
 import dev.psdflux.warp.Warp;
 import java.util.Arrays;
 import java.util.List;
@@ -24,6 +28,7 @@ import org.apache.commons.math3.distribution.NormalDistribution;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Warps, weights, refusals and the log density. Statistical checks fail one seed in a million. */
 class MixturesTest {
@@ -52,6 +57,28 @@ class MixturesTest {
       assertThat(rows[2 * i + 1])
           .isCloseTo(Math.log(density) - logMass(Box.cube(1, 0, 2.5)), within(1e-11));
     }
+  }
+
+  /** The logit of x0 is so wide that a fifth of the draws are pinned to the wall at 1. */
+  @ParameterizedTest
+  @ValueSource(doubles = {0, 100})
+  void aPinnedDrawIsKeptOnlyIfTheModelHasDensityThere(double coupling) {
+    Box box = Box.unbounded(2).with(0, 0, 1);
+    Layer wide =
+        new TriangularLayer(
+            new int[] {0, 1},
+            List.of(Term.scale(0, Term.NONE, Math.log(40)), Term.mean(1, 0, Term.NONE, coupling)));
+    Component part =
+        new Component(
+            1, new Warp(List.of(new BoundsLayer(box), wide)), Models.normal(2), Box.unbounded(2));
+    double[][] columns =
+        Problems.draw(
+            Models.fitted(new Mixture(List.of(part), box, 1), null),
+            OPTIONS.withLogDensity(true),
+            10_000);
+    assertThat(Arrays.stream(columns[2]).min().orElseThrow()).isFinite();
+    assertThat(Arrays.stream(columns[0]).filter(x -> x == Math.nextDown(1.0)).count() > 1500)
+        .isEqualTo(coupling == 0);
   }
 
   @Test
