@@ -15,6 +15,7 @@ final class Adaptation {
   /** The share of the allowed arithmetic that warps may use. */
   static final double WORK_SHARE = 0.5;
 
+  private static final double LARGER_WORK_SHARE = 0.85;
   private static final int MOST_ROUNDS = 14;
   private static final int MOST_POINTS = 60_000;
   private static final double LEAST_WEIGHT = 1e-8;
@@ -57,7 +58,12 @@ final class Adaptation {
         || idleRounds >= (isInformed() ? 2 : 5)
         || round == MOST_ROUNDS
         || run.oracle.remaining() < 0.8 * run.oracle.used()
-        || run.spent() > WORK_SHARE;
+        || run.spent() > (isGainingFromAfar() ? LARGER_WORK_SHARE : WORK_SHARE);
+  }
+
+  // Kernels cannot make up for a warp that is still this far off, so the work is better spent here.
+  private boolean isGainingFromAfar() {
+    return idleRounds == 0 && best.score().upperDistance() > 0.08;
   }
 
   /** Runs one round. */
@@ -142,7 +148,8 @@ final class Adaptation {
     Trained trained =
         previous.stages().isEmpty() ? trainer.judge(previous) : trainer.train(previous);
     boolean untuned = previous.stages().isEmpty();
-    if (trained.loss() > (untuned ? 1 : 5) * reachable && (rebuild || power < 1 || untuned)) {
+    if (trained.loss() > (untuned ? 1 : 5) * reachable
+        && (untuned || (run.spent() < WORK_SHARE && (rebuild || power < 1)))) {
       Trained fresh =
           new WarpLadder(run, cloud, reachable)
               .climb(new Walls(run, cloud).candidates(landscape.walls()));

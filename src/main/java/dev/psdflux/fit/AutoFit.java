@@ -76,7 +76,8 @@ final class AutoFit {
       if (!growth.canGrow()) {
         return validation;
       }
-      aim *= 0.85;
+      // The failed validation's points now judge the growth, so the first retry needs less margin.
+      aim *= validations == 1 ? 1.08 : 0.8;
     }
   }
 

@@ -62,8 +62,9 @@ final class Climb {
         return null;
       }
       calmSweeps = height - before < 0.05 * LineSearch.unit(height) ? calmSweeps + 1 : 0;
-      if (calmSweeps == 0) {
-        tightenFrame();
+      if (calmSweeps == 0 && !tightenFrame()) {
+        // Its widths would give this point a mass that makes every real peak look negligible.
+        continue;
       }
       Peak here = Peak.of(point, height, frame, calmSweeps > 0);
       turnFrame();
@@ -134,10 +135,12 @@ final class Climb {
     }
   }
 
-  // Widths measured early in a sweep may be far too large where the sweep ended.
-  private void tightenFrame() {
+  /** Shrinks widths that were measured early in a sweep, and returns whether all fit its end. */
+  private boolean tightenFrame() {
+    boolean tight = true;
     for (int k = 0; k < dimension; k++) {
-      for (int attempt = 0; attempt < TIGHTENINGS; attempt++) {
+      int attempt = 0;
+      for (; attempt < TIGHTENINGS; attempt++) {
         double[] sides =
             landscape.heights(Points.step(point, 1, frame[k]), Points.step(point, -1, frame[k]));
         boolean cliff = Double.isInfinite(sides[0] + sides[1]);
@@ -150,7 +153,9 @@ final class Climb {
         double factor = Math.max(1e-4, Math.sqrt(0.5 / drop));
         frame[k] = Points.scaled(attempt < 2 ? factor : Math.min(factor, 0.05), frame[k]);
       }
+      tight &= attempt < TIGHTENINGS;
     }
+    return tight;
   }
 
   private void turnFrame() {

@@ -28,7 +28,10 @@ record Source(Drawing drawing, Weighing weighing) {
   }
 
   static Source of(Mixture mixture) {
-    MixtureSampler sampler = new MixtureSampler(mixture);
+    return of(new MixtureSampler(mixture));
+  }
+
+  static Source of(MixtureSampler sampler) {
     return new Source(
         (random, axes, count) -> sampler.newCursor().draw(random, axes, count),
         (axes, count, out) -> sampler.newCursor().logDensity(axes, count, out));

@@ -23,13 +23,16 @@ import java.util.stream.IntStream;
 /** Judges a finished model on fresh points, and writes its report. */
 final class Validation {
   private static final int LEAST_EFFECTIVE_SIZE = 100;
+  private static final double POOR_DISTANCE = 0.3;
   private static final int REFUSAL_BLOCK = 1 << 16;
   private static final int MOST_REFUSAL_BLOCKS = 64;
+  private static final double MOST_REFUSAL_WORK = 1e9;
   private static final double REFUSAL_ERROR = 3e-4;
   private static final double UNEXPLAINED_LOG_RATIO = 5;
 
   private final FitRun run;
   private final Mixture mixture;
+  private final MixtureSampler sampler;
   private final Source model;
   private final Source tails;
   private final Cloud cloud;
@@ -44,9 +47,11 @@ final class Validation {
   Validation(FitRun run, Mixture mixture, Proposal wide, List<Seeds.Witness> witnesses, int size) {
     this.run = run;
     this.mixture = mixture;
-    model = Source.of(mixture);
+    sampler = new MixtureSampler(mixture);
+    model = Source.of(sampler);
     tails = Source.of(WarpedBells.tailsOf(mixture));
     cloud = wide.mixedWith(tails, 0.2).mixedWith(model, 0.4).draw(run, Math.max(size, 1));
+    run.spend(0.4 * size * sampler.drawCost());
     logModel = model.logDensity(run, cloud.axes());
     score = Score.of(cloud, logModel);
     unexplained = unexplained(witnesses);
@@ -104,7 +109,7 @@ final class Validation {
     figures.put("massAboveBound", bound.massAbove());
     figures.putAll(details);
     if (!converged()) {
-      run.warn(advice());
+      run.warn(advice(bound));
     }
     Report report =
         new Report(
@@ -157,26 +162,26 @@ final class Validation {
     }
     double[][] axes = new double[run.dimension][REFUSAL_BLOCK];
     PinnedDraws pinned = new PinnedDraws(mixture);
-    MixtureSampler.Cursor cursor = new MixtureSampler(mixture).newCursor();
+
     double drawn = 0;
     double kept = 0;
     double error = 1;
     for (int block = 0; block < MOST_REFUSAL_BLOCKS && error > REFUSAL_ERROR; block++) {
       model.draw(run, axes, 0, REFUSAL_BLOCK);
-      pinned.discard(axes, REFUSAL_BLOCK, cursor);
+      pinned.discard(axes, REFUSAL_BLOCK, sampler.newCursor());
       for (boolean refused : run.oracle.excluded(axes)) {
         kept += refused ? 0 : 1;
       }
       drawn += REFUSAL_BLOCK;
       error = Math.sqrt((drawn - kept) / drawn / Math.max(kept, 1));
-      if (drawn * mixture.centers() * run.dimension > 1e9) {
+      if ((drawn + REFUSAL_BLOCK) * sampler.drawCost() > MOST_REFUSAL_WORK) {
         break;
       }
     }
     return new Share(kept / drawn, error);
   }
 
-  private String advice() {
+  private String advice(RejectionBound bound) {
     String why;
     if (run.oracle.used() > run.oracle.remaining()) {
       why = "raise maxEvaluations";
@@ -186,6 +191,9 @@ final class Validation {
       why = "use more centers, tighter bounds or the method auto";
     } else if (!run.options.warp()) {
       why = "allow warps";
+    } else if (distance() > POOR_DISTANCE) {
+      why =
+          "check that every variable is pinned down, since an endless ridge has no finite integral, and try hints or rounder coordinates";
     } else {
       why =
           "try another fit seed, hints, or coordinates in which the density is smoother and rounder";
@@ -197,12 +205,17 @@ final class Validation {
                 ", and only %.0f effective points checked it, so it may be worse",
                 score.effectiveSize())
             : "";
+    String remedy =
+        distance() > POOR_DISTANCE || bound.massAbove() > 0.002
+            ? "Even a corrected stream may miss mass, so"
+            : "Sample with --correct reject to remove the model's error, or";
     return String.format(
         Locale.ROOT,
-        "the fit is rough: its Hellinger distance is %.3g against a tolerance of %.3g%s. Sample with --correct reject to remove the model's error, or %s",
+        "the fit is rough: its Hellinger distance is %.3g against a tolerance of %.3g%s. %s %s",
         distance(),
         run.options.tolerance(),
         evidence,
+        remedy,
         why);
   }
 }

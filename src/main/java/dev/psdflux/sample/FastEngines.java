@@ -23,7 +23,10 @@ final class FastEngines {
   private final Lazy<UnitModel> model;
   private final Lazy<Double> mixtureCost;
   private final Lazy<Engine> mixture;
-  private final Map<Stage, Lazy<Engine>> stages = new EnumMap<>(Stage.class);
+  private final Map<Stage, Lazy<Priced>> stages = new EnumMap<>(Stage.class);
+
+  /** An engine, with about how many nanoseconds it takes for a sample. */
+  record Priced(Engine engine, double cost) {}
 
   /** Creates the samplers of a component that may use this share of the time and memory. */
   FastEngines(Component component, double share) {
@@ -48,15 +51,21 @@ final class FastEngines {
 
   /** Returns the engine of a stage, which draws in the model's coordinates. */
   Engine engine(Stage stage) {
-    return Objects.requireNonNull(stages.get(stage)).get();
+    return Objects.requireNonNull(stages.get(stage)).get().engine();
+  }
+
+  double cost(Stage stage) {
+    return Objects.requireNonNull(stages.get(stage)).get().cost();
   }
 
   /** Builds the cheapest engine for a stage. It draws in the units of {@link #model}. */
-  Engine choose(Stage stage) {
+  Priced choose(Stage stage) {
     UnitModel unit = model.get();
     if (unit.size == 1 && IntStream.range(0, unit.dimension).noneMatch(unit::walled)) {
-      return (random, axes, count, scratch) ->
-          MixtureEnvelope.drawNormals(random, axes, unit.dimension, count);
+      return new Priced(
+          (random, axes, count, scratch) ->
+              MixtureEnvelope.drawNormals(random, axes, unit.dimension, count),
+          LeafTree.leastCost(unit));
     }
     double descentCost = DescentEngine.cost(unit);
     double rivalCost = Math.min(mixtureCost.get(), descentCost);
@@ -67,17 +76,20 @@ final class FastEngines {
       int mostLeaves = (int) (share * Math.min(MOST_LEAVES, MOST_LEAF_AXES / unit.dimension));
       tree.grow(stage, share, mostLeaves, rivalCost);
       if (tree.cost() < rivalCost) {
-        return new LeafEnvelope(unit, tree.nodes());
+        return new Priced(new LeafEnvelope(unit, tree.nodes()), tree.cost());
       }
     }
-    return mixtureCost.get() <= descentCost ? mixture.get() : new DescentEngine(unit);
+    return new Priced(
+        mixtureCost.get() <= descentCost ? mixture.get() : new DescentEngine(unit), rivalCost);
   }
 
-  private Engine inModelCoordinates(Engine engine) {
+  private Priced inModelCoordinates(Priced priced) {
     UnitModel unit = model.get();
-    return (random, axes, count, scratch) -> {
-      engine.draw(random, axes, count, scratch);
-      unit.toModel(axes, count);
-    };
+    return new Priced(
+        (random, axes, count, scratch) -> {
+          priced.engine().draw(random, axes, count, scratch);
+          unit.toModel(axes, count);
+        },
+        priced.cost());
   }
 }

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.function.IntFunction;
 import java.util.function.ToIntFunction;
+import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /**
@@ -36,6 +37,15 @@ public final class MixtureSampler {
   /** Returns new scratch space, for use by one thread at a time. */
   public Cursor newCursor() {
     return new Cursor();
+  }
+
+  /**
+   * Returns about how many nanoseconds one of a cursor's draws takes. It is computed, not timed.
+   */
+  public double drawCost() {
+    return IntStream.range(0, engines.size())
+        .mapToDouble(index -> components.get(index).weight() * engines.get(index).cost(Stage.FIRST))
+        .sum();
   }
 
   /** Returns the components that can be drawn from. */

@@ -91,7 +91,7 @@ class EnginesTest {
   void cancellationInManyDimensionsFallsBackOnIntegrals() {
     PsdModel model = Models.difference(10, 4, 0.1);
     FastEngines engines = new FastEngines(component(model, Box.unbounded(10)), 0.02);
-    Engine chosen = engines.choose(Stage.FIRST);
+    Engine chosen = engines.choose(Stage.FIRST).engine();
     assertThat(chosen).isInstanceOf(DescentEngine.class);
     assertThat(pValue(draw(chosen, engines.model(), 3000), model, Box.unbounded(10)))
         .isGreaterThan(FALSE_ALARM);
