@@ -12,10 +12,8 @@ import java.util.stream.IntStream;
  * blend, scores the blend on it, and then refits each flow to its portion of the target.
  */
 final class Adaptation {
-  /** The share of the allowed arithmetic that warps may use. */
-  static final double WORK_SHARE = 0.5;
-
-  private static final double LARGER_WORK_SHARE = 0.85;
+  private static final double WORK_SHARE = 0.5;
+  private static final double LARGER_WORK_SHARE = 0.8;
   private static final int MOST_ROUNDS = 14;
   private static final int MOST_POINTS = 60_000;
   private static final double LEAST_WEIGHT = 1e-8;
@@ -43,6 +41,14 @@ final class Adaptation {
     best = latest;
   }
 
+  /**
+   * Returns the share of the allowed arithmetic that warps may use. In many dimensions kernels gain
+   * little.
+   */
+  static double workShare(FitRun run) {
+    return run.dimension >= 7 ? LARGER_WORK_SHARE : WORK_SHARE;
+  }
+
   Outcome best() {
     return best;
   }
@@ -58,7 +64,7 @@ final class Adaptation {
         || idleRounds >= (isInformed() ? 2 : 5)
         || round == MOST_ROUNDS
         || run.oracle.remaining() < 0.8 * run.oracle.used()
-        || run.spent() > (isGainingFromAfar() ? LARGER_WORK_SHARE : WORK_SHARE);
+        || run.spent() > (isGainingFromAfar() ? LARGER_WORK_SHARE : workShare(run));
   }
 
   // Kernels cannot make up for a warp that is still this far off, so the work is better spent here.
@@ -94,7 +100,7 @@ final class Adaptation {
         score.distance(),
         run.spent());
     run.reached(score.distance());
-    run.report("warp", 0.2 + 0.4 * Math.max(run.spent() / WORK_SHARE, round / (round + 3.0)));
+    run.report("warp", 0.2 + 0.4 * Math.max(run.spent() / workShare(run), round / (round + 3.0)));
     return new Outcome(blend, cloud, division, score);
   }
 
@@ -149,9 +155,9 @@ final class Adaptation {
         previous.stages().isEmpty() ? trainer.judge(previous) : trainer.train(previous);
     boolean untuned = previous.stages().isEmpty();
     if (trained.loss() > (untuned ? 1 : 5) * reachable
-        && (untuned || (run.spent() < WORK_SHARE && (rebuild || power < 1)))) {
+        && (untuned || (run.spent() < workShare(run) && (rebuild || power < 1)))) {
       Trained fresh =
-          new WarpLadder(run, cloud, reachable)
+          new WarpLadder(run, cloud, reachable, power < 1)
               .climb(new Walls(run, cloud).candidates(landscape.walls()));
       FitRun.trace(
           "at power {}, the old flow loses {} and a new one {}",

@@ -67,9 +67,14 @@ final class AutoFit {
               watchful,
               seeds.witnesses(),
               run.afford(VALIDATION_POINTS, last ? 0.9 : 0.5));
+      // A surprise means that kernels put mass where the growth had no points, which the new points
+      // mend.
+      boolean surprise = validation.distance() > 1.4 * growth.distance();
       if (validation.converged()
           || last
-          || (!growth.canGrow() && validation.distance() > 2 * run.options.tolerance())) {
+          || (!growth.canGrow()
+              && !surprise
+              && validation.distance() > 2 * run.options.tolerance())) {
         return validation;
       }
       growth.learnFrom(validation.cloud(), validation.distance());

@@ -64,6 +64,11 @@ final class Growth {
     }
   }
 
+  /** Returns the best model's distance on the held-out points. */
+  double distance() {
+    return bestDistance;
+  }
+
   /** Returns whether another call to {@link #growTo} could do better. */
   boolean canGrow() {
     return next() != null;

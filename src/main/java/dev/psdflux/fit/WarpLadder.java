@@ -28,6 +28,7 @@ final class WarpLadder {
   private final Cloud cloud;
   private final double[] shares;
   private final double goal;
+  private final int mostKnobs;
   private @Nullable Rung best;
 
   private record Rung(FlowTrainer trainer, Trained trained, int[] order) {
@@ -40,7 +41,9 @@ final class WarpLadder {
     }
   }
 
-  WarpLadder(FitRun run, Cloud cloud, double goal) {
+  /** A tempered target is only a step on the way, so it gets no flow that is costly to train. */
+  WarpLadder(FitRun run, Cloud cloud, double goal, boolean tempered) {
+    mostKnobs = tempered ? Math.max(200, 2 * run.dimension * run.dimension) : Integer.MAX_VALUE;
     this.run = run;
     this.cloud = cloud;
     this.goal = goal;
@@ -112,7 +115,7 @@ final class WarpLadder {
   /** Trains a changed flow, notes it if it is the best so far, and returns it. */
   private Rung extend(Rung from, UnaryOperator<Flow> change) {
     Flow flow = change.apply(from.flow());
-    if (isDone() || !from.trainer().canAfford(flow)) {
+    if (isDone() || flow.knobs().length > mostKnobs || !from.trainer().canAfford(flow)) {
       return from;
     }
     Rung rung = new Rung(from.trainer(), from.trainer().train(flow), from.order());
@@ -132,7 +135,7 @@ final class WarpLadder {
   }
 
   private boolean isDone() {
-    return best != null && (best.loss() < goal || run.spent() > Adaptation.WORK_SHARE);
+    return best != null && (best.loss() < goal || run.spent() > Adaptation.workShare(run));
   }
 
   private Rung best() {
