@@ -55,7 +55,8 @@ final class Candidate {
    * mass, and then very fast, so small models in few dimensions get the benefit of the doubt.
    */
   double outlook() {
-    boolean young = step < (run.dimension <= 2 ? 4 : 2);
+    boolean covering = blend == null && distance > 0.3;
+    boolean young = step < (run.dimension > 2 ? 2 : covering ? 7 : 4);
     double hope = run.dimension <= 2 ? 8 : 4;
     return distance * (young ? 0.01 : StrictMath.pow(Math.min(1, lastRatio), hope));
   }
