@@ -14,7 +14,6 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.time.Duration;
 import java.util.Arrays;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -35,7 +34,7 @@ final class Connection<T> implements WebSocket.Listener {
   private final FluxSink<T> sink;
   private final Position position;
   private final int creditPerItem;
-  private final Function<Batch, List<T>> cut;
+  private final Function<Batch, Iterable<T>> cut;
   private final StringBuilder text = new StringBuilder();
   private final ByteBuffer frame = ByteBuffer.allocate(1 << 16).order(ByteOrder.LITTLE_ENDIAN);
   private final AtomicBoolean ended = new AtomicBoolean();
@@ -46,7 +45,8 @@ final class Connection<T> implements WebSocket.Listener {
   private long owed;
   private int columns;
 
-  Connection(FluxSink<T> sink, Position position, int creditPerItem, Function<Batch, List<T>> cut) {
+  Connection(
+      FluxSink<T> sink, Position position, int creditPerItem, Function<Batch, Iterable<T>> cut) {
     this.sink = sink;
     this.position = position;
     this.creditPerItem = creditPerItem;

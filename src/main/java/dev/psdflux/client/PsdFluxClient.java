@@ -92,7 +92,7 @@ public final class PsdFluxClient {
       String model,
       SampleOptions options,
       int creditPerItem,
-      Function<Batch, List<T>> cut,
+      Function<Batch, Iterable<T>> cut,
       ToIntFunction<T> size) {
     if (options.logDensity()
         || options.rho().isPresent()
@@ -120,7 +120,7 @@ public final class PsdFluxClient {
   }
 
   private <T> Flux<T> connect(
-      ObjectNode open, Position position, int creditPerItem, Function<Batch, List<T>> cut) {
+      ObjectNode open, Position position, int creditPerItem, Function<Batch, Iterable<T>> cut) {
     return Flux.create(
         sink -> {
           var builder = http.newWebSocketBuilder().connectTimeout(Duration.ofSeconds(10));

@@ -2,23 +2,47 @@ package dev.psdflux.sample;
 
 import dev.psdflux.api.Batch;
 import java.util.Arrays;
-import java.util.List;
+import java.util.Iterator;
+import java.util.Spliterator;
+import java.util.Spliterators;
+import java.util.function.Consumer;
 
 /** A batch over one array. */
 public record RowBatch(long start, int size, int columns, double[] values) implements Batch {
-  /** Returns a copy of each sample. */
-  public static List<double[]> rowsOf(Batch batch) {
-    double[] values = batch.values();
-    int columns = batch.columns();
-    double[][] rows = new double[batch.size()][];
-    for (int row = 0; row < rows.length; row++) {
-      // For so few numbers a loop beats the call to an array copy.
-      double[] sample = new double[columns];
-      for (int column = 0; column < columns; column++) {
-        sample[column] = values[row * columns + column];
+  /** Returns the samples, each copied out only when it is reached. */
+  public static Iterable<double[]> rowsOf(Batch batch) {
+    return new Iterable<>() {
+      @Override
+      public Iterator<double[]> iterator() {
+        return Spliterators.iterator(spliterator());
       }
-      rows[row] = sample;
+
+      @Override
+      public Spliterator<double[]> spliterator() {
+        return new Rows(batch);
+      }
+    };
+  }
+
+  private static final class Rows extends Spliterators.AbstractSpliterator<double[]> {
+    private final double[] values;
+    private final int columns;
+    private int next;
+
+    Rows(Batch batch) {
+      super(batch.size(), ORDERED);
+      values = batch.values();
+      columns = batch.columns();
     }
-    return Arrays.asList(rows);
+
+    @Override
+    public boolean tryAdvance(Consumer<? super double[]> action) {
+      if (next == values.length) {
+        return false;
+      }
+      next += columns;
+      action.accept(Arrays.copyOfRange(values, next - columns, next));
+      return true;
+    }
   }
 }
