@@ -74,6 +74,22 @@ class EstimatesTest {
     assertThat(warnings).singleElement().asString().contains("model's error");
   }
 
+  /** Five standard errors are a false alarm in 1.7 million runs. */
+  @Test
+  void farPointsThatWeighNothingDoNotSpoilAWeightedEstimate() {
+    FittedModel gamma =
+        PsdFlux.fitText("{variables: {x: [0, inf]}, logDensity: log(x) - 4*x}").block();
+    Estimate estimate =
+        gamma
+            .expect(
+                x -> Math.exp(x[0]),
+                1e-3,
+                options.withCorrection(Correction.WEIGHT).withLimit(10_000_000))
+            .block();
+    assertThat(warnings).isEmpty();
+    assertThat(estimate.value()).isCloseTo(16.0 / 9, within(5e-3));
+  }
+
   @Test
   void runningEstimatesFollowDemand() {
     StepVerifier.create(ROUGH.estimates(x -> x[0], options).map(Estimate::samples), 2)

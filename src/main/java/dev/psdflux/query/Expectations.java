@@ -27,6 +27,7 @@ public record Expectations(
     Function<Batch, double[]> function) {
   // Stopping on the first few samples would trust a standard error that is itself mostly noise.
   private static final int LEAST_SAMPLES = 10_000;
+  private static final double NO_WEIGHT = 1e-100;
 
   /** Returns an estimate after each batch. */
   public Flux<Estimate> running() {
@@ -66,7 +67,11 @@ public record Expectations(
       double[] values = function.apply(batch);
       boolean weighted = options.correction() == Correction.WEIGHT;
       for (int row = 0; row < batch.size(); row++) {
-        if (!Double.isFinite(values[row])) {
+        double weight = weighted ? Elementary.exp(batch.get(row, batch.columns() - 1)) : 1;
+        // The heavy tails of a weighted stream reach points that weigh nothing, where a function
+        // may overflow.
+        weight = weight < NO_WEIGHT ? 0 : weight;
+        if (weight > 0 && !Double.isFinite(values[row])) {
           double[] point = Arrays.copyOf(batch.row(row), report.variables().size());
           throw new PsdFluxException(
               ErrorCode.BAD_REQUEST,
@@ -77,7 +82,7 @@ public record Expectations(
                   + " = "
                   + Arrays.toString(point));
         }
-        mean.add(values[row], weighted ? Elementary.exp(batch.get(row, batch.columns() - 1)) : 1);
+        mean.add(values[row], weight);
       }
       Estimate estimate = mean.estimate();
       // By Cauchy-Schwarz, two means differ by at most about twice the distance times the spread.

@@ -2,12 +2,15 @@ package dev.psdflux.query;
 
 import dev.psdflux.api.Estimate;
 
-/** A weighted mean and its standard error, from sums that are taken about the first value. */
+/**
+ * A weighted mean and its standard error. The sums are taken about a value of high weight, since a
+ * weighted stream's heavy tails bring enormous values that weigh next to nothing.
+ */
 final class RunningMean {
   private long count;
   private double origin;
-  private double least = Double.POSITIVE_INFINITY;
-  private double most = Double.NEGATIVE_INFINITY;
+  private double originWeight;
+  private double largestTerm;
   private double weights;
   private double sum;
   private double squaredWeights;
@@ -15,12 +18,15 @@ final class RunningMean {
   private double squares;
 
   void add(double value, double weight) {
-    if (count++ == 0) {
-      origin = value;
+    count++;
+    if (weight == 0) {
+      return;
     }
-    least = value < least ? value : least;
-    most = value > most ? value : most;
+    if (weight > 2 * originWeight) {
+      moveOrigin(value, weight);
+    }
     double term = weight * (value - origin);
+    largestTerm = Math.abs(term) > largestTerm ? Math.abs(term) : largestTerm;
     weights += weight;
     sum += term;
     squaredWeights += weight * weight;
@@ -34,10 +40,19 @@ final class RunningMean {
   }
 
   Estimate estimate() {
-    // One unseen value a full range away is allowed for, so that a rare event never reads 0 +- 0.
-    double range = most > least ? most - least : 1;
-    double unseen = range * range * squaredWeights / count;
+    // One more term like the largest is allowed for, so that a rare event never reads 0 +- 0.
+    double unseen = largestTerm > 0 ? largestTerm * largestTerm : squaredWeights / count;
     return new Answer(origin + sum / weights, Math.sqrt(scatter() + unseen) / weights, count);
+  }
+
+  private void moveOrigin(double value, double weight) {
+    double shift = value - origin;
+    squares -= shift * (2 * crossSum - shift * squaredWeights);
+    crossSum -= shift * squaredWeights;
+    sum -= shift * weights;
+    largestTerm = Math.max(largestTerm, Math.abs(shift) * originWeight);
+    origin = value;
+    originWeight = weight;
   }
 
   private double scatter() {
