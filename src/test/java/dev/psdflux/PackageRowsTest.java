@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.util.List;
@@ -57,6 +58,24 @@ class PackageRowsTest {
         .dependOnClassesThat()
         .resideInAnyPackage("io.netty..", "reactor.netty..")
         .check(CLASSES);
+  }
+
+  @Test
+  void thePublicApiMentionsNoInternalType() {
+    List<String> open = List.of(ROOT, ROOT + ".api", ROOT + ".client", ROOT + ".flink");
+    List<String> mentioned =
+        CLASSES.stream()
+            .filter(
+                type ->
+                    open.contains(type.getPackageName())
+                        && type.getModifiers().contains(JavaModifier.PUBLIC))
+            .flatMap(type -> type.getCodeUnits().stream())
+            .filter(unit -> unit.getModifiers().contains(JavaModifier.PUBLIC))
+            .flatMap(unit -> unit.getAllInvolvedRawTypes().stream())
+            .map(JavaClass::getPackageName)
+            .filter(name -> name.matches("(dev.psdflux|org.ejml|io.netty|com.fasterxml).*"))
+            .toList();
+    assertThat(mentioned).isNotEmpty().isSubsetOf(open);
   }
 
   private static boolean isAllowed(JavaClass user, JavaClass used) {

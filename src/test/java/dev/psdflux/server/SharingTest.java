@@ -136,4 +136,16 @@ class SharingTest {
       await(() -> metric(server.url(), "psdflux_fits_running") == 0);
     }
   }
+
+  @Test
+  void aClientThatLeavesWithAQuestionOpenEndsItsFit() throws Exception {
+    try (StreamServer server = Servers.start(folder, "")) {
+      try (SocketClient client = new SocketClient(server).say(OPEN_REMOTE)) {
+        client.expect("evaluate");
+        assertThat(metric(server.url(), "psdflux_fits_running")).isOne();
+      }
+      await(() -> metric(server.url(), "psdflux_fits_running") == 0);
+      assertThat(Servers.get(server.url() + "/v1/models").json().get("models")).hasSize(1);
+    }
+  }
 }

@@ -1,0 +1,127 @@
+package dev.psdflux;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.psdflux.server.Servers;
+import dev.psdflux.testing.ChildJvm;
+import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import javax.tools.ToolProvider;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.DisabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Runs the snippets in the README and the docs. */
+@Timeout(180)
+class DocsTest {
+  private static final String IMPORTS =
+      "import dev.psdflux.*; import dev.psdflux.api.*; import dev.psdflux.client.*; import java.net.URI; import java.util.List; import java.util.concurrent.Flow; import reactor.core.publisher.*;";
+
+  @TempDir Path folder;
+
+  @ParameterizedTest
+  @ValueSource(strings = {"README.md", "docs/java.md", "docs/paper.md"})
+  void javaSnippetsCompileAndRun(String page) throws Exception {
+    Path source =
+        Files.writeString(
+            folder.resolve("Snippets.java"),
+            IMPORTS
+                + "public class Snippets implements Runnable { public void run() {\n"
+                + String.join("\n", blocks(page, "java"))
+                + "}}");
+    assertThat(
+            ToolProvider.getSystemJavaCompiler()
+                .run(null, null, null, "-proc:none", source.toString()))
+        .isZero();
+    try (URLClassLoader loader = new URLClassLoader(new URL[] {folder.toUri().toURL()})) {
+      ((Runnable) loader.loadClass("Snippets").getConstructor().newInstance()).run();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"README.md", "docs/problems.md"})
+  void problemsConverge(String page) throws IOException {
+    Files.copy(Path.of("config/spring.csv"), folder.resolve("spring.csv"));
+    for (String problem : blocks(page, "yaml")) {
+      assertThat(
+              PsdFlux.fitFile(Files.writeString(folder.resolve("p.yaml"), problem))
+                  .block()
+                  .report()
+                  .converged())
+          .isTrue();
+    }
+  }
+
+  @Test
+  @DisabledOnOs(OS.WINDOWS)
+  void theReadmesCommandsSucceed() throws Exception {
+    Files.createSymbolicLink(folder.resolve("config"), Path.of("config").toAbsolutePath());
+    for (String line :
+        String.join("", blocks("README.md", "sh"))
+            .lines()
+            .filter(text -> text.startsWith("./psdflux "))
+            .toList()) {
+      boolean serves = line.startsWith("./psdflux serve");
+      ProcessBuilder command = ChildJvm.psdflux(List.of()).directory(folder.toFile());
+      command
+          .command()
+          .addAll(
+              0,
+              List.of(
+                  "sh",
+                  "-c",
+                  line.replace("./psdflux", "exec \"$@\"") + (serves ? " --port 0" : " >/dev/null"),
+                  "sh"));
+      Process process = command.start();
+      try {
+        if (serves) {
+          assertThat(Servers.get(ChildJvm.url(process) + "/v1/models/ring/samples?n=2").text())
+              .hasLineCount(3);
+        } else {
+          assertThat(process.waitFor()).as(line).isZero();
+        }
+      } finally {
+        process.destroy();
+      }
+    }
+    assertThat(Files.readAllLines(folder.resolve("ring.csv"))).hasSize(1_000_001);
+  }
+
+  @Test
+  void linksLeadToFiles() throws IOException {
+    try (Stream<Path> docs = Files.list(Path.of("docs"))) {
+      for (Path page :
+          Stream.concat(
+                  Stream.of(Path.of("README.md")),
+                  docs.filter(path -> path.toString().endsWith(".md")))
+              .toList()) {
+        matches(page.toString(), "]\\(([\\w./-]+)[#)]")
+            .forEach(link -> assertThat(page.resolveSibling(link)).exists());
+      }
+    }
+  }
+
+  private static List<String> blocks(String page, String language) throws IOException {
+    List<String> blocks = matches(page, "(?s)```" + language + "\n(.*?)```");
+    assertThat(blocks).isNotEmpty();
+    return blocks;
+  }
+
+  private static List<String> matches(String page, String pattern) throws IOException {
+    return Pattern.compile(pattern)
+        .matcher(Files.readString(Path.of(page)))
+        .results()
+        .map((MatchResult match) -> match.group(1))
+        .toList();
+  }
+}
