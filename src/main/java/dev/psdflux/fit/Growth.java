@@ -121,7 +121,15 @@ final class Growth {
   }
 
   private void consider(Candidate candidate) {
-    if (candidate.distance() < 0.97 * bestDistance) {
+    // Kernels slow sampling, and their root crosses zero in the tails, where the model then has
+    // holes.
+    // So a fit that stays rough either way keeps its bare warp unless they gain much.
+    boolean hopeless = candidate.distance() > 2 * run.options.tolerance();
+    double bar = 0.97 * bestDistance;
+    if (hopeless && best != null && best.centers() == best.components().size()) {
+      bar = Math.min(bar, 0.75 * Score.onHeldOut(run, cloud, best).distance());
+    }
+    if (candidate.distance() < bar) {
       best = candidate.mixture();
       bestDistance = candidate.distance();
     }
