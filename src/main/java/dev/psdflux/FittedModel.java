@@ -16,6 +16,7 @@ import dev.psdflux.query.PlainModel;
 import dev.psdflux.query.Questions;
 import dev.psdflux.sample.Fitted;
 import dev.psdflux.sample.SampleStreams;
+import dev.psdflux.target.Density;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Spliterator;
@@ -60,7 +61,7 @@ public final class FittedModel {
         PlainModel.given(
             PsdModel.ofMatrix(centers, eta, matrix),
             box,
-            names.length == 0 ? Target.defaultNames(box) : List.of(names)));
+            names.length == 0 ? Density.defaultNames(box.dimension()) : List.of(names)));
   }
 
   /** Reads a model file. This blocks. */

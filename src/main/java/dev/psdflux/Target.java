@@ -14,7 +14,6 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -123,10 +122,7 @@ public final class Target {
 
   private static LambdaDensity shape(
       Form form, @Nullable ToDoubleFunction<double[]> function, Box box) {
-    return new LambdaDensity(defaultNames(box), box, form, function, null, null);
-  }
-
-  static List<String> defaultNames(Box box) {
-    return IntStream.rangeClosed(1, box.dimension()).mapToObj(k -> "x" + k).toList();
+    return new LambdaDensity(
+        Density.defaultNames(box.dimension()), box, form, function, null, null);
   }
 }

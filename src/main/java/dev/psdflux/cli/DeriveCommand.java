@@ -50,39 +50,35 @@ final class DeriveCommand implements Action {
       description = "Compress to at most this many centers.")
   @Nullable String centers;
 
-  @Option(
-      names = {"-o", "--output"},
-      required = true,
-      paramLabel = "MODEL",
-      description = "The model file to write.")
-  Path output = Path.of("");
+  @Mixin ModelOutput output = new ModelOutput();
 
   @Override
   public void run(Terminal terminal) {
     Input other = factor == null ? null : Input.read(factor);
     List<Path> inputs = new ArrayList<>(model.files());
     inputs.addAll(other == null ? List.of() : other.files());
-    try (Destination destination = Destination.open(output, inputs, terminal)) {
-      Fitted fitted = model.fitted(terminal);
-      if (other != null) {
-        fitted =
-            PlainModel.of(fitted, "a product")
-                .times(PlainModel.of(other.fitted(options -> options, terminal), "a product"));
-      }
-      for (String condition : conditions) {
-        Assignment given = Assignment.of("--given", "NAME=VALUE", condition, 1);
-        fitted =
-            PlainModel.of(fitted, "a conditional").conditional(given.name(), given.numbers()[0]);
-      }
-      if (!kept.isEmpty()) {
-        fitted = PlainModel.of(fitted, "a marginal").marginal(kept);
-      }
-      if (centers != null) {
-        fitted =
-            PlainModel.of(fitted, "compression")
-                .compressed((int) Values.whole("--centers", centers, 1, Integer.MAX_VALUE));
-      }
-      FitCommand.save(fitted, destination, terminal);
+    output.save(inputs, () -> derive(other, terminal), terminal);
+  }
+
+  private Fitted derive(@Nullable Input other, Terminal terminal) {
+    Fitted fitted = model.fitted(terminal);
+    if (other != null) {
+      fitted =
+          PlainModel.of(fitted, "a product")
+              .times(PlainModel.of(other.fitted(options -> options, terminal), "a product"));
     }
+    for (String condition : conditions) {
+      Assignment given = Assignment.of("--given", "NAME=VALUE", condition, 1);
+      fitted = PlainModel.of(fitted, "a conditional").conditional(given.name(), given.numbers()[0]);
+    }
+    if (!kept.isEmpty()) {
+      fitted = PlainModel.of(fitted, "a marginal").marginal(kept);
+    }
+    if (centers != null) {
+      fitted =
+          PlainModel.of(fitted, "compression")
+              .compressed((int) Values.whole("--centers", centers, 1, Integer.MAX_VALUE));
+    }
+    return fitted;
   }
 }

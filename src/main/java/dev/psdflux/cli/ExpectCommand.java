@@ -3,7 +3,7 @@ package dev.psdflux.cli;
 import dev.psdflux.api.Estimate;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.api.SampleOptions.Correction;
-import dev.psdflux.io.NumberText;
+import dev.psdflux.io.ReportJson;
 import dev.psdflux.io.SampleFormula;
 import dev.psdflux.io.Values;
 import dev.psdflux.query.Expectations;
@@ -65,10 +65,7 @@ final class ExpectCommand implements Action {
   @Override
   public void run(Terminal terminal) {
     SampleOptions options =
-        SampleOptions.ofSeed(
-                seed == null
-                    ? Values.freshSeed()
-                    : Values.whole("--seed", seed, Long.MIN_VALUE, Long.MAX_VALUE))
+        SampleOptions.ofSeed(Values.seed("--seed", seed))
             .withLimit(Values.whole("-n", count, 1, Long.MAX_VALUE))
             .withThreads(threads.count())
             .withCorrection(Values.choice("--correct", correct, Correction.class))
@@ -81,10 +78,8 @@ final class ExpectCommand implements Action {
                 .until(precision)
                 .block());
     terminal.result(
-        "{\"value\": "
-            + NumberText.json(estimate.value())
-            + ", \"standardError\": "
-            + NumberText.json(estimate.standardError())
+        "{"
+            + ReportJson.fields(estimate)
             + ", \"samples\": "
             + estimate.samples()
             + ", \"seed\": "

@@ -1,10 +1,7 @@
 package dev.psdflux.cli;
 
 import dev.psdflux.api.FitOptions;
-import dev.psdflux.io.ModelFile;
-import dev.psdflux.io.ReportJson;
 import dev.psdflux.io.Values;
-import dev.psdflux.sample.Fitted;
 import java.nio.file.Path;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -27,12 +24,7 @@ final class FitCommand implements Action {
   @Parameters(paramLabel = "PROBLEM", description = "A problem file, in YAML or JSON.")
   Path problem = Path.of("");
 
-  @Option(
-      names = {"-o", "--output"},
-      required = true,
-      paramLabel = "MODEL",
-      description = "The model file to write.")
-  Path output = Path.of("");
+  @Mixin ModelOutput output = new ModelOutput();
 
   @Option(
       names = "--seed",
@@ -46,24 +38,7 @@ final class FitCommand implements Action {
   public void run(Terminal terminal) {
     UnaryOperator<FitOptions> changes = changes();
     Input input = Input.readProblem(problem);
-    try (Destination destination = Destination.open(output, input.files(), terminal)) {
-      save(input.fitted(changes, terminal), destination, terminal);
-    }
-  }
-
-  /** Writes a model, and prints its report. */
-  static void save(Fitted fitted, Destination destination, Terminal terminal) {
-    if (destination.isStandard() && terminal.outIsScreen()) {
-      throw Main.usage("a model file is binary; give -o a file, or redirect standard output");
-    }
-    destination.replace(ModelFile.encode(fitted));
-    terminal.warnOf(fitted.report(), "");
-    String report = ReportJson.text(fitted.report());
-    if (destination.isStandard()) {
-      terminal.note(report);
-    } else {
-      terminal.result(report);
-    }
+    output.save(input.files(), () -> input.fitted(changes, terminal), terminal);
   }
 
   private UnaryOperator<FitOptions> changes() {
@@ -71,7 +46,7 @@ final class FitCommand implements Action {
     if (seed == null) {
       return options -> options.withThreads(count);
     }
-    long value = Values.whole("--seed", seed, Long.MIN_VALUE, Long.MAX_VALUE);
+    long value = Values.seed("--seed", seed);
     return options -> options.withThreads(count).withSeed(value);
   }
 }

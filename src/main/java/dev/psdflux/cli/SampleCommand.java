@@ -127,12 +127,9 @@ final class SampleCommand implements Action {
   }
 
   private SampleOptions options() {
-    long chosenSeed =
-        seed == null
-            ? Values.freshSeed()
-            : Values.whole("--seed", seed, Long.MIN_VALUE, Long.MAX_VALUE);
+
     SampleOptions options =
-        SampleOptions.ofSeed(chosenSeed)
+        SampleOptions.ofSeed(Values.seed("--seed", seed))
             .withStart(Values.whole("--start", start, 0, Long.MAX_VALUE))
             .withThreads(threads.count())
             .withLogDensity(logDensity)

@@ -92,12 +92,8 @@ final class SummaryCommand implements Action {
     terminal.result("{\n  " + String.join(",\n  ", extras) + "\n}");
   }
 
-  static String json(Estimate estimate) {
-    return "{\"value\": "
-        + NumberText.json(estimate.value())
-        + ", \"standardError\": "
-        + NumberText.json(estimate.standardError())
-        + "}";
+  private static String json(Estimate estimate) {
+    return "{" + ReportJson.fields(estimate) + "}";
   }
 
   private static String describe(Questions questions, List<String> names, int axis) {

@@ -10,7 +10,7 @@ import java.util.Map;
 final class AutoFit {
   private static final int MOST_SEARCHES = 3;
   private static final int MOST_VALIDATIONS = 3;
-  private static final int VALIDATION_POINTS = 60_000;
+
   private static final int FOLLOWED_POINTS = 6;
 
   private final FitRun run;
@@ -66,7 +66,7 @@ final class AutoFit {
               mixture,
               watchful,
               seeds.witnesses(),
-              run.afford(VALIDATION_POINTS, last ? 0.9 : 0.5));
+              run.afford(Validation.USUAL_POINTS, last ? 0.9 : 0.5));
       // A surprise means that kernels put mass where the growth had no points, which the new points
       // mend.
       boolean surprise = validation.distance() > 1.4 * growth.distance();

@@ -17,7 +17,6 @@ import java.util.Objects;
 final class GeneralMethod implements PaperFit.Method {
   // Directions of K weaker than this would need coefficients whose squares cancel beyond sampling.
   private static final double WEAKEST_DIRECTION = 1e-9;
-  private static final double TRUSTED_GAP = 1e-4;
 
   private final FitRun run;
 
@@ -71,12 +70,7 @@ final class GeneralMethod implements PaperFit.Method {
       SemidefiniteSolver.Solution solution =
           new SemidefiniteSolver(basis.length, gram, lambda).solve();
       details.put("optimalityGap", solution.gap());
-      if (solution.gap() > TRUSTED_GAP && details.containsKey("tau")) {
-        run.warn(
-            "the semidefinite solver stopped at an optimality gap of "
-                + (float) solution.gap()
-                + "; try a larger lambda");
-      }
+
       return PsdModel.ofRoots(centers, precisions, roots(solution.matrix(), basis));
     };
   }

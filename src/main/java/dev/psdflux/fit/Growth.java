@@ -121,9 +121,8 @@ final class Growth {
   }
 
   private void consider(Candidate candidate) {
-    // Kernels slow sampling, and their root crosses zero in the tails, where the model then has
-    // holes.
-    // So a fit that stays rough either way keeps its bare warp unless they gain much.
+    // Kernels slow sampling, and leave holes in the tails where their root crosses zero. So a fit
+    // that stays rough either way keeps its bare warp unless they gain much.
     boolean hopeless = candidate.distance() > 2 * run.options.tolerance();
     double bar = 0.97 * bestDistance;
     if (hopeless && best != null && best.centers() == best.components().size()) {

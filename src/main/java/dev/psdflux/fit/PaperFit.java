@@ -6,10 +6,8 @@ import dev.psdflux.api.FitOptions;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.model.PsdModel;
 import dev.psdflux.numeric.Dense;
-import dev.psdflux.sample.Component;
 import dev.psdflux.sample.Fitted;
 import dev.psdflux.sample.Mixture;
-import dev.psdflux.warp.Warp;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,7 +20,7 @@ import java.util.stream.IntStream;
  */
 final class PaperFit {
   private static final int MOST_POINTS = 10_000_000;
-  private static final int VALIDATION_POINTS = 60_000;
+  private static final double TRUSTED_GAP = 1e-4;
   private static final int SEARCH_RESERVE = 200_000;
 
   private final FitRun run;
@@ -94,9 +92,16 @@ final class PaperFit {
     details.put("lambda", choice.lambda());
     run.report("solve", 0.7);
     Mixture mixture =
-        mixture(prepare(cloud, centers, choice.tau()).solve(choice.lambda(), details));
+        Mixture.plain(prepare(cloud, centers, choice.tau()).solve(choice.lambda(), details), box);
+    double gap = details.getOrDefault("optimalityGap", 0.0);
+    if (gap > TRUSTED_GAP) {
+      run.warn(
+          "the semidefinite solver stopped at an optimality gap of "
+              + (float) gap
+              + "; try a larger lambda");
+    }
     run.report("validate", 0.9);
-    return new Validation(run, mixture, wide, List.of(), run.afford(VALIDATION_POINTS, 0.9))
+    return new Validation(run, mixture, wide, List.of(), run.afford(Validation.USUAL_POINTS, 0.9))
         .finish(details);
   }
 
@@ -182,10 +187,6 @@ final class PaperFit {
     double[] precisions = new double[run.dimension];
     Arrays.fill(precisions, tau);
     return method.prepare(cloud, centers, precisions);
-  }
-
-  private Mixture mixture(PsdModel model) {
-    return new Mixture(List.of(new Component(1, Warp.NONE, model, box)), box, 1);
   }
 
   private double width(int axis) {

@@ -5,7 +5,6 @@ import dev.psdflux.api.FitOptions;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.numeric.Dense;
 import dev.psdflux.numeric.Elementary;
-import dev.psdflux.sample.Component;
 import dev.psdflux.sample.Fitted;
 import dev.psdflux.sample.Mixture;
 import dev.psdflux.sample.MixtureSampler;
@@ -22,6 +21,7 @@ import java.util.stream.IntStream;
 
 /** Judges a finished model on fresh points, and writes its report. */
 final class Validation {
+  static final int USUAL_POINTS = 60_000;
   private static final int LEAST_EFFECTIVE_SIZE = 100;
   private static final double POOR_DISTANCE = 0.3;
   private static final int REFUSAL_BLOCK = 1 << 16;
@@ -154,10 +154,7 @@ final class Validation {
 
   /** Counts the model's draws that the box and the constraint allow. This needs no evaluations. */
   private Share keptShare() {
-    Component first = mixture.components().get(0);
-    if (!run.density.constrained()
-        && first.warp().isIdentity()
-        && first.domain().equals(mixture.box())) {
+    if (!run.density.constrained() && mixture.isPlain()) {
       return new Share(1, 0);
     }
     double[][] axes = new double[run.dimension][REFUSAL_BLOCK];

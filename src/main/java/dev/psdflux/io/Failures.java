@@ -27,4 +27,13 @@ public final class Failures {
     return new PsdFluxException(
         ErrorCode.INTERNAL, "a fault in psdflux, worth reporting: " + failure, failure);
   }
+
+  /**
+   * Gives this code to a {@code bad-problem} that a problem's readers found in some other input.
+   */
+  static PsdFluxException notAProblem(PsdFluxException fault, ErrorCode code) {
+    return fault.code() == ErrorCode.BAD_PROBLEM
+        ? new PsdFluxException(code, String.valueOf(fault.getMessage()), fault)
+        : fault;
+  }
 }

@@ -26,9 +26,7 @@ public final class PointsFile {
     } catch (IOException failure) {
       throw FileErrors.of("read", file.toString(), failure);
     } catch (PsdFluxException fault) {
-      throw fault.code() == ErrorCode.BAD_PROBLEM
-          ? new PsdFluxException(ErrorCode.BAD_REQUEST, String.valueOf(fault.getMessage()), fault)
-          : fault;
+      throw Failures.notAProblem(fault, ErrorCode.BAD_REQUEST);
     }
   }
 }

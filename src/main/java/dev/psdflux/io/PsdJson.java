@@ -7,10 +7,10 @@ import dev.psdflux.io.Entry.Sequence;
 import dev.psdflux.model.PsdModel;
 import dev.psdflux.query.PlainModel;
 import dev.psdflux.sample.Fitted;
+import dev.psdflux.target.Density;
 import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 
 /** Reads a model that the user brings as the paper's (A, X, eta), in JSON or YAML. */
 public final class PsdJson {
@@ -43,17 +43,13 @@ public final class PsdJson {
       VariablesSection variables =
           fields.get("variables").isPresent()
               ? VariablesSection.read(fields, ProblemLimits.DEFAULT)
-              : new VariablesSection(
-                  IntStream.rangeClosed(1, dimension).mapToObj(k -> "x" + k).toList(),
-                  Box.unbounded(dimension));
+              : new VariablesSection(Density.defaultNames(dimension), Box.unbounded(dimension));
       return PlainModel.given(
           PsdModel.ofMatrix(centers, precisions(fields, dimension), rows(fields, "A")),
           variables.box(),
           variables.names());
     } catch (PsdFluxException fault) {
-      throw fault.code() == ErrorCode.BAD_PROBLEM
-          ? new PsdFluxException(ErrorCode.BAD_MODEL, String.valueOf(fault.getMessage()), fault)
-          : fault;
+      throw Failures.notAProblem(fault, ErrorCode.BAD_MODEL);
     }
   }
 

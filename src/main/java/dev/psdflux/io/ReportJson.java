@@ -1,6 +1,7 @@
 package dev.psdflux.io;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
+import dev.psdflux.api.Estimate;
 import dev.psdflux.api.FitReport;
 import java.util.ArrayList;
 import java.util.List;
@@ -65,5 +66,13 @@ public final class ReportJson {
     StringJoiner array = new StringJoiner(", ", "[", "]");
     texts.forEach(text -> array.add(quote(text)));
     return array.toString();
+  }
+
+  /** Returns an estimate's value and standard error, as members of a JSON object. */
+  public static String fields(Estimate estimate) {
+    return "\"value\": "
+        + NumberText.json(estimate.value())
+        + ", \"standardError\": "
+        + NumberText.json(estimate.standardError());
   }
 }

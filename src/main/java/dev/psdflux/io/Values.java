@@ -7,6 +7,7 @@ import java.security.SecureRandom;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the values of options, alike on the command line and from the network. */
 public final class Values {
@@ -57,5 +58,10 @@ public final class Values {
   private static PsdFluxException wrong(String name, String rule, String text) {
     return new PsdFluxException(
         ErrorCode.BAD_REQUEST, name + " must be " + rule + ", but is " + shown(text));
+  }
+
+  /** Reads a seed, or draws one if none is given. */
+  public static long seed(String name, @Nullable String text) {
+    return text == null ? freshSeed() : whole(name, text, Long.MIN_VALUE, Long.MAX_VALUE);
   }
 }

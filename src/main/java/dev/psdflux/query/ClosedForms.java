@@ -14,11 +14,18 @@ import java.util.Arrays;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** Exact answers in the user's coordinates, for the models whose warps allow them. */
 final class ClosedForms {
   private final Fitted fitted;
   private final int dimension;
+  private @Nullable Totals totals;
+
+  /**
+   * What every probability divides by: each component's log integral, and the mass in the bounds.
+   */
+  private record Totals(double[] logIntegrals, double mass) {}
 
   ClosedForms(Fitted fitted) {
     this.fitted = fitted;
@@ -26,11 +33,16 @@ final class ClosedForms {
   }
 
   /** A warp that maps each axis by itself takes a box to a box. */
+  boolean hasProbabilities() {
+    return allLayers(Layer::isAxiswise);
+  }
+
   OptionalDouble probability(Box box) {
-    if (!allLayers(Layer::isAxiswise)) {
+    if (!hasProbabilities()) {
       return OptionalDouble.empty();
     }
-    return OptionalDouble.of(Math.min(1, mass(box) / mass(fitted.mixture().box())));
+    Totals whole = totals();
+    return OptionalDouble.of(Math.min(1, mass(box, whole.logIntegrals()) / whole.mass()));
   }
 
   /** An affine warp carries the moments along, unless walls that it does not know cut the model. */
@@ -87,9 +99,21 @@ final class ClosedForms {
     return new Moments(mean, covariance);
   }
 
-  private double mass(Box box) {
+  private synchronized Totals totals() {
+    if (totals == null) {
+      double[] logIntegrals =
+          fitted.mixture().components().stream()
+              .mapToDouble(part -> BoxIntegrals.logIntegral(part.model(), part.domain()))
+              .toArray();
+      totals = new Totals(logIntegrals, mass(fitted.mixture().box(), logIntegrals));
+    }
+    return totals;
+  }
+
+  private double mass(Box box, double[] logIntegrals) {
     double mass = 0;
-    for (Component part : fitted.mixture().components()) {
+    for (int c = 0; c < logIntegrals.length; c++) {
+      Component part = fitted.mixture().components().get(c);
       double[][] corners = new double[dimension][];
       Box allowed = fitted.mixture().box();
       Arrays.setAll(
@@ -107,10 +131,11 @@ final class ClosedForms {
         empty = !(low < high);
         image = empty ? image : image.with(axis, low, high);
       }
-      double logShare =
-          BoxIntegrals.logIntegral(part.model(), image)
-              - BoxIntegrals.logIntegral(part.model(), part.domain());
-      mass += empty ? 0 : part.weight() * Elementary.exp(logShare);
+      if (!empty) {
+        mass +=
+            part.weight()
+                * Elementary.exp(BoxIntegrals.logIntegral(part.model(), image) - logIntegrals[c]);
+      }
     }
     return mass;
   }

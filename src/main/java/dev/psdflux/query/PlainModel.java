@@ -9,12 +9,10 @@ import dev.psdflux.model.BoxIntegrals;
 import dev.psdflux.model.Compression;
 import dev.psdflux.model.PaperBounds;
 import dev.psdflux.model.PsdModel;
-import dev.psdflux.sample.Component;
 import dev.psdflux.sample.Fitted;
 import dev.psdflux.sample.Mixture;
 import dev.psdflux.sample.RejectionBound;
 import dev.psdflux.sample.Report;
-import dev.psdflux.warp.Warp;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -44,7 +42,7 @@ public record PlainModel(PsdModel model, Box box, Report report) {
               + model.dimension()
               + " axes, and needs bounds and a different name for each");
     }
-    return fitted(
+    return withoutTarget(
         model,
         box,
         new Report(true, names, 0, logMass(model, box), 0, 0, model.size(), List.of(), Map.of()));
@@ -52,11 +50,7 @@ public record PlainModel(PsdModel model, Box box, Report report) {
 
   /** Returns whether a fit is such a model. */
   public static boolean describes(Fitted fitted) {
-    Component first = fitted.mixture().components().get(0);
-    return fitted.mixture().components().size() == 1
-        && first.warp().isIdentity()
-        && first.domain().equals(fitted.mixture().box())
-        && !fitted.constrained();
+    return fitted.mixture().isPlain() && !fitted.constrained();
   }
 
   /** Returns a fit as such a model, or fails and names what needed it. */
@@ -262,8 +256,11 @@ public record PlainModel(PsdModel model, Box box, Report report) {
 
   private static Fitted fitted(PsdModel model, Box box, Report report) {
     logMass(model, box);
-    Mixture mixture = new Mixture(List.of(new Component(1, Warp.NONE, model, box)), box, 1);
-    return new Fitted(mixture, new RejectionBound(0, 0, 1, 0, 1), report, null);
+    return withoutTarget(model, box, report);
+  }
+
+  private static Fitted withoutTarget(PsdModel model, Box box, Report report) {
+    return new Fitted(Mixture.plain(model, box), new RejectionBound(0, 0, 1, 0, 1), report, null);
   }
 
   private static double logMass(PsdModel model, Box box) {

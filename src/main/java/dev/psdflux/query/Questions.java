@@ -14,6 +14,7 @@ import dev.psdflux.sample.SampleReader;
 import dev.psdflux.sample.SampleStreams;
 import dev.psdflux.target.Density;
 import java.util.Arrays;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.DoubleBinaryOperator;
@@ -37,6 +38,7 @@ public final class Questions {
   private @Nullable Moments moments;
   private volatile boolean momentsExact;
   private MixtureSampler.@Nullable Cursor cursor;
+  private Density.@Nullable Evaluator constraint;
 
   /** Creates the questions, and computes nothing yet. */
   public Questions(Fitted fitted, SampleStreams streams) {
@@ -51,12 +53,11 @@ public final class Questions {
     int count = axes[0].length;
     double[] logs = new double[count];
     if (cursor == null) {
+      constraint =
+          fitted.constrained() ? Objects.requireNonNull(fitted.density()).newEvaluator() : null;
       cursor = new MixtureSampler(fitted.mixture()).newCursor();
     }
     cursor.logDensity(axes, count, logs);
-    Density density = fitted.density();
-    Density.Evaluator constraint =
-        density != null && density.constrained() ? density.newEvaluator() : null;
     boolean[] allowed = {true};
     double[][] points = count == 0 ? new double[0][] : Dense.transpose(axes);
     for (int i = 0; i < count; i++) {
@@ -132,7 +133,7 @@ public final class Questions {
   public Estimate[] quantiles(int axis, double... probabilities) {
     double[] sorted = samples()[axis].clone();
     Arrays.sort(sorted);
-    boolean exact = closedForms.probability(fitted.mixture().box()).isPresent();
+    boolean exact = closedForms.hasProbabilities();
     return Arrays.stream(probabilities)
         .mapToObj(p -> quantile(axis, sorted, p, exact))
         .toArray(Estimate[]::new);

@@ -1,6 +1,8 @@
 package dev.psdflux.sample;
 
 import dev.psdflux.api.Box;
+import dev.psdflux.model.PsdModel;
+import dev.psdflux.warp.Warp;
 import java.util.List;
 
 /**
@@ -25,5 +27,16 @@ public record Mixture(List<Component> components, Box box, double keptShare) {
   /** Returns the number of kernel centers, over all components. */
   public int centers() {
     return components.stream().mapToInt(component -> component.model().size()).sum();
+  }
+
+  /** Returns one unwarped model on a box. */
+  public static Mixture plain(PsdModel model, Box box) {
+    return new Mixture(List.of(new Component(1, Warp.NONE, model, box)), box, 1);
+  }
+
+  /** Returns whether this is one unwarped model on the whole box. */
+  public boolean isPlain() {
+    Component first = components.get(0);
+    return components.size() == 1 && first.warp().isIdentity() && first.domain().equals(box);
   }
 }

@@ -13,10 +13,10 @@ final class Refusal {
   private final @Nullable Density constraint;
 
   Refusal(Fitted fitted) {
-    Density density = fitted.density();
+
     box = fitted.mixture().box();
     pinned = new PinnedDraws(fitted.mixture());
-    constraint = density != null && density.constrained() ? density : null;
+    constraint = fitted.constrained() ? fitted.density() : null;
   }
 
   boolean constrained() {

@@ -105,10 +105,7 @@ record SamplesRoute(Models models, Usage usage, Duration patience) {
                     + String.join(", ", KEYS));
           }
         });
-    long seed =
-        value(query, "seed")
-            .map(text -> Values.whole("seed", text, Long.MIN_VALUE, Long.MAX_VALUE))
-            .orElseGet(Values::freshSeed);
+    long seed = Values.seed("seed", value(query, "seed").orElse(null));
     SampleOptions options =
         SampleOptions.ofSeed(seed)
             .withStart(Values.whole("start", value(query, "start").orElse("0"), 0, Long.MAX_VALUE))

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.StringJoiner;
+import java.util.stream.IntStream;
 
 /** An unnormalised density over named variables. It is immutable and shared between threads. */
 public interface Density {
@@ -66,5 +67,10 @@ public interface Density {
     default void allowed(double[][] axes, int count, boolean[] out) {
       Arrays.fill(out, 0, count, true);
     }
+  }
+
+  /** Returns the names of variables that the user did not name: x1, x2 and so on. */
+  static List<String> defaultNames(int dimension) {
+    return IntStream.rangeClosed(1, dimension).mapToObj(k -> "x" + k).toList();
   }
 }

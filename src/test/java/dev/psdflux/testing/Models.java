@@ -2,13 +2,11 @@ package dev.psdflux.testing;
 
 import dev.psdflux.api.Box;
 import dev.psdflux.model.PsdModel;
-import dev.psdflux.sample.Component;
 import dev.psdflux.sample.Fitted;
 import dev.psdflux.sample.Mixture;
 import dev.psdflux.sample.RejectionBound;
 import dev.psdflux.sample.Report;
 import dev.psdflux.target.Density;
-import dev.psdflux.warp.Warp;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -97,7 +95,7 @@ public final class Models {
 
   /** Returns one unwarped model on a box. */
   public static Fitted fitted(PsdModel model, Box box) {
-    return fitted(new Mixture(List.of(new Component(1, Warp.NONE, model, box)), box, 1), null);
+    return fitted(Mixture.plain(model, box), null);
   }
 
   /** Returns a mixture whose variables are x0, x1 and so on. The density may be null. */

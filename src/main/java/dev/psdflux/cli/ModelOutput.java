@@ -1,0 +1,39 @@
+package dev.psdflux.cli;
+
+import dev.psdflux.io.ModelFile;
+import dev.psdflux.io.ReportJson;
+import dev.psdflux.sample.Fitted;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Supplier;
+import picocli.CommandLine.Option;
+
+/** The -o option of the commands that make a model. */
+final class ModelOutput {
+  @Option(
+      names = {"-o", "--output"},
+      required = true,
+      paramLabel = "MODEL",
+      description = "The model file to write.")
+  Path path = Path.of("");
+
+  /**
+   * Checks the destination before the work is done, then writes the model and prints its report.
+   */
+  void save(List<Path> inputs, Supplier<Fitted> work, Terminal terminal) {
+    try (Destination destination = Destination.open(path, inputs, terminal)) {
+      if (destination.isStandard() && terminal.outIsScreen()) {
+        throw Main.usage("a model file is binary; give -o a file, or redirect standard output");
+      }
+      Fitted fitted = work.get();
+      destination.replace(ModelFile.encode(fitted));
+      terminal.warnOf(fitted.report(), "");
+      String report = ReportJson.text(fitted.report());
+      if (destination.isStandard()) {
+        terminal.note(report);
+      } else {
+        terminal.result(report);
+      }
+    }
+  }
+}
