@@ -6,6 +6,7 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.io.modelfile.ModelFile;
 import dev.psdflux.io.text.Values;
 import dev.psdflux.mixture.Fitted;
+import dev.psdflux.sample.stream.SampleStreams;
 import dev.psdflux.server.config.ServerConfig;
 import dev.psdflux.server.config.ServerLimit;
 import dev.psdflux.target.Density;
@@ -80,7 +81,7 @@ public final class Catalog {
       density.newEvaluator(); // parses its problem now, so that a bad one never reaches the store
     }
     String id = ModelStore.idOf(file);
-    return keep(new Held(ServedModel.of(id, fitted), file));
+    return keep(hold(id, fitted, file));
   }
 
   public void delete(String id) {
@@ -169,7 +170,11 @@ public final class Catalog {
 
   // Serving what the file holds cuts every tie to the client or program that gave the density.
   private static Held hold(String id, byte[] file) {
-    return new Held(ServedModel.of(id, ModelFile.decode(file)), file);
+    return hold(id, ModelFile.decode(file), file);
+  }
+
+  private static Held hold(String id, Fitted fitted, byte[] file) {
+    return new Held(ServedModel.of(id, fitted, new SampleStreams(fitted)), file);
   }
 
   private void require(long count, String what, ServerLimit limit) {

@@ -20,8 +20,7 @@ public record ServedModel(
     Function<SampleOptions, List<String>> columns,
     Function<SampleOptions, Flux<Batch>> batches) {
 
-  static ServedModel of(String id, Fitted fitted) {
-    SampleStreams streams = new SampleStreams(fitted);
+  static ServedModel of(String id, Fitted fitted, SampleStreams streams) {
     return new ServedModel(id, fitted.report(), streams::columns, streams::batches);
   }
 }
