@@ -43,6 +43,11 @@ public record FormulaDensity(
   }
 
   @Override
+  public long dataBytes() {
+    return Math.max(formula == null ? 0 : formula.bytes(), where == null ? 0 : where.bytes());
+  }
+
+  @Override
   public Optional<Structure> newStructure() {
     return Optional.ofNullable(formula).map(known -> new FormulaStructure(form, known, where));
   }
@@ -57,6 +62,12 @@ public record FormulaDensity(
       @Override
       public void values(double[][] axes, int count, double[] out) {
         Objects.requireNonNull(values, "this density has no formula").evaluate(axes, count, out);
+      }
+
+      @Override
+      public long bytes() {
+        return (values == null ? 0 : values.bytes())
+            + (constraint == null ? 0 : constraint.bytes());
       }
 
       @Override

@@ -7,6 +7,8 @@ import java.util.Set;
 
 /** A compiled formula over the variables. It is immutable, and shared between threads. */
 public final class Expression {
+  private static final long NODE_BYTES = 250;
+
   private final Node root;
   private final Table table;
   private final Program program;
@@ -20,6 +22,11 @@ public final class Expression {
   /** Returns new scratch space, for use by one thread at a time. */
   public Runner newRunner() {
     return new Runner();
+  }
+
+  /** Returns about how much memory the formula and its data take. */
+  public long bytes() {
+    return table.bytes() + NODE_BYTES * program.size();
   }
 
   /** Returns new scratch space for bounding the formula on boxes. */
@@ -62,6 +69,11 @@ public final class Expression {
           machine.input(j).set(new double[Machine.LANES]);
         }
       }
+    }
+
+    /** Returns about how much memory this takes. */
+    public long bytes() {
+      return machine.bytes();
     }
 
     /** Writes the value at each of the first {@code count} points, held as one array per axis. */

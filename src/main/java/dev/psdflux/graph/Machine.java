@@ -1,5 +1,6 @@
 package dev.psdflux.graph;
 
+import dev.psdflux.numeric.Checkpoint;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -7,6 +8,8 @@ import java.util.List;
 /** One thread's registers for a program. A lane is a point, or a row of data. */
 final class Machine {
   static final int LANES = 512;
+  private static final long STEP_BYTES = 48;
+  private static final int WORK_PER_CHECK = 1 << 15;
 
   private final Operand[] slots;
   private final Op[] ops;
@@ -14,6 +17,7 @@ final class Machine {
   private final double[][] targets;
   private final List<RowSum.Runner> sums = new ArrayList<>();
   private final Operand result;
+  private int work;
 
   Machine(Program program) {
     slots = new Operand[program.slots];
@@ -42,6 +46,14 @@ final class Machine {
     result = slots[program.result];
   }
 
+  long bytes() {
+    long bytes = (long) Double.BYTES * LANES * slots.length + STEP_BYTES * ops.length;
+    for (RowSum.Runner sum : sums) {
+      bytes += sum.bytes();
+    }
+    return bytes;
+  }
+
   Operand input(int index) {
     return slots[index];
   }
@@ -50,6 +62,11 @@ final class Machine {
   Operand run(int count) {
     int nextSum = 0;
     for (int at = 0; at < ops.length; at++) {
+      // Counted in lanes, so that short runs of a sum's body add up.
+      if ((work += count) > WORK_PER_CHECK) {
+        work = 0;
+        Checkpoint.pass();
+      }
       Operand[] from = sources[at];
       if (ops[at] == Op.SUM) {
         sums.get(nextSum++).run(from, targets[at], count);

@@ -47,6 +47,10 @@ final class RowSum {
     private final Machine machine = new Machine(body);
     private final double[][] parts = new double[PARTS][Machine.LANES];
 
+    long bytes() {
+      return machine.bytes() + (long) Double.BYTES * PARTS * Machine.LANES;
+    }
+
     void run(Operand[] points, double[] out, int count) {
       for (double[] part : parts) {
         Arrays.fill(part, 0, count, 0);

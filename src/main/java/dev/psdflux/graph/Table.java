@@ -24,6 +24,10 @@ public final class Table {
     return columns.isEmpty() ? 0 : columns.get(0).length;
   }
 
+  long bytes() {
+    return (long) Double.BYTES * rows() * (columns.size() + derived.size());
+  }
+
   /** Returns a node's value in each row, cut into tiles, and keeps it. */
   double[][] tiles(Node node) {
     require(derived.containsKey(node) || (derived.size() + 1L) * rows() <= 2 * mostCells);

@@ -48,6 +48,11 @@ public final class AliasTable {
     }
   }
 
+  /** Returns the memory that the table takes. */
+  public long bytes() {
+    return (long) Long.BYTES * entries.length;
+  }
+
   /** Returns the index that these random bits choose. */
   public int pick(long bits) {
     int mask = entries.length - 1;

@@ -46,6 +46,11 @@ public interface Density {
     return Optional.empty();
   }
 
+  /** Returns about how much memory the density takes now, with its data. */
+  default long dataBytes() {
+    return 0;
+  }
+
   /** Returns a new view of the density's structure, if it is a formula. */
   default Optional<Structure> newStructure() {
     return Optional.empty();
@@ -71,6 +76,11 @@ public interface Density {
     /** Writes whether each of the first {@code count} points meets the constraint. */
     default void allowed(double[][] axes, int count, boolean[] out) {
       Arrays.fill(out, 0, count, true);
+    }
+
+    /** Returns about how much memory this evaluator takes for itself. */
+    default long bytes() {
+      return 0;
     }
   }
 

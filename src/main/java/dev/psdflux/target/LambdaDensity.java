@@ -3,6 +3,7 @@ package dev.psdflux.target;
 import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.numeric.Checkpoint;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CancellationException;
@@ -26,6 +27,8 @@ public record LambdaDensity(
     @Nullable Predicate<double[]> constraint,
     @Nullable Object turn)
     implements Density {
+  // Reading the clock costs as much as a cheap density does.
+  private static final int POINTS_PER_CHECK = 8;
 
   @Override
   public boolean constrained() {
@@ -56,6 +59,9 @@ public record LambdaDensity(
       private void each(String what, double[][] axes, int count, IntConsumer call) {
         synchronized (lock) {
           for (int i = 0; i < count; i++) {
+            if (i % POINTS_PER_CHECK == 0) {
+              Checkpoint.pass();
+            }
             if (Thread.currentThread().isInterrupted()) {
               throw new CancellationException();
             }

@@ -22,7 +22,7 @@ final class StoredDensity implements Density {
   private final boolean constrained;
   private final String source;
   private final ProblemLimits limits;
-  private @Nullable Density parsed;
+  private volatile @Nullable Density parsed;
 
   private StoredDensity(
       List<String> names,
@@ -98,13 +98,20 @@ final class StoredDensity implements Density {
   }
 
   @Override
+  public long dataBytes() {
+    Density known = parsed;
+    return source.length() + (known == null ? 0 : known.dataBytes());
+  }
+
+  @Override
   public Evaluator newEvaluator() {
     return parsed().newEvaluator();
   }
 
   private synchronized Density parsed() {
-    if (parsed == null) {
-      Density density = parse();
+    Density density = parsed;
+    if (density == null) {
+      density = parse();
       if (!density.names().equals(names)
           || !covers(density.box())
           || density.form() != form
@@ -113,7 +120,7 @@ final class StoredDensity implements Density {
       }
       parsed = density;
     }
-    return parsed;
+    return density;
   }
 
   private boolean covers(Box declared) {

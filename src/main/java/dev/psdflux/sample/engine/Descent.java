@@ -1,6 +1,7 @@
 package dev.psdflux.sample.engine;
 
 import dev.psdflux.api.Box;
+import dev.psdflux.numeric.Checkpoint;
 import dev.psdflux.numeric.Elementary;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -67,13 +68,12 @@ final class Descent {
 
   private final Integrals integrals;
   private final UniformRandomProvider random;
-  private final Scratch scratch;
+
   private final Deque<Part> waiting = new ArrayDeque<>();
 
-  Descent(Integrals integrals, UniformRandomProvider random, Scratch scratch) {
+  Descent(Integrals integrals, UniformRandomProvider random) {
     this.integrals = integrals;
     this.random = random;
-    this.scratch = scratch;
   }
 
   /** Draws from a bounded box of known mass into {@code axes}, which the leaves write to. */
@@ -128,7 +128,7 @@ final class Descent {
   }
 
   private double logIntegral(double[] low, double[] high) {
-    scratch.checkCancelled();
+    Checkpoint.pass();
     return integrals.logIntegral(low, high);
   }
 

@@ -2,6 +2,7 @@ package dev.psdflux.sample.engine;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.numeric.Checkpoint;
 import dev.psdflux.numeric.Elementary;
 import org.apache.commons.rng.UniformRandomProvider;
 
@@ -31,7 +32,7 @@ final class DescentEngine implements Engine {
   @Override
   public void draw(UniformRandomProvider random, double[][] axes, int count, Scratch scratch) {
     LeafBounds bounds = new LeafBounds(model);
-    new Descent(model.newIntegrals(), random, scratch)
+    new Descent(model.newIntegrals(), random)
         .draw(
             model.support(),
             model.logMass,
@@ -63,7 +64,7 @@ final class DescentEngine implements Engine {
     }
     int filled = 0;
     for (double drought = 0; filled < part.count(); drought++) {
-      scratch.checkCancelled();
+      Checkpoint.pass();
       int trials = (int) Math.min(Scratch.CHUNK, (part.count() - filled) * tries + drought);
       int before = filled;
       filled = reject(part, ceiling * ceiling, trials, filled, random, axes, scratch);

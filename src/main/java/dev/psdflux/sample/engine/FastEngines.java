@@ -4,6 +4,7 @@ import dev.psdflux.mixture.Component;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
 
 /**
@@ -21,6 +22,7 @@ final class FastEngines {
   private static final int TOLERABLE_EVALUATIONS = 16;
 
   private final double share;
+  private final LongConsumer onBuilt;
   private final Lazy<UnitModel> whole;
   private final NormalAxes normalAxes;
 
@@ -33,12 +35,17 @@ final class FastEngines {
   /** An engine, with about how many nanoseconds it takes for a sample. */
   record Priced(Engine engine, double cost) {}
 
-  /** Creates the samplers of a component that may use this share of the time and memory. */
-  FastEngines(Component component, double share) {
+  /**
+   * Creates the samplers of a component that may use this share of the time and memory.
+   *
+   * @param onBuilt is told the bytes of each table that is built
+   */
+  FastEngines(Component component, double share, LongConsumer onBuilt) {
     this.share = share;
-    whole = new Lazy<>(() -> new UnitModel(component.model(), component.domain()));
+    this.onBuilt = onBuilt;
+    whole = new Lazy<>(() -> counted(new UnitModel(component.model(), component.domain())));
     normalAxes = new NormalAxes(component);
-    model = normalAxes.isEmpty() ? whole : new Lazy<>(normalAxes::core);
+    model = normalAxes.isEmpty() ? whole : new Lazy<>(() -> counted(normalAxes.core()));
     double pairs = component.model().size() * (component.model().size() / 2.0);
     mixtureCost =
         new Lazy<>(
@@ -46,7 +53,7 @@ final class FastEngines {
                 pairs <= share * MOST_PAIRS
                     ? MixtureEnvelope.cost(model.get())
                     : Double.POSITIVE_INFINITY);
-    mixture = new Lazy<>(() -> new MixtureEnvelope(model.get()));
+    mixture = new Lazy<>(() -> counted(new MixtureEnvelope(model.get())));
     for (Stage stage : Stage.values()) {
       stages.put(stage, new Lazy<>(() -> inModelCoordinates(choose(stage))));
     }
@@ -83,11 +90,21 @@ final class FastEngines {
       int mostLeaves = (int) (share * Math.min(MOST_LEAVES, MOST_LEAF_AXES / unit.dimension));
       tree.grow(stage, share, mostLeaves, rivalCost);
       if (tree.cost() < rivalCost) {
-        return new Priced(new LeafEnvelope(unit, tree.nodes()), tree.cost());
+        return new Priced(counted(new LeafEnvelope(unit, tree.nodes())), tree.cost());
       }
     }
     return new Priced(
         mixtureCost.get() <= descentCost ? mixture.get() : new DescentEngine(unit), rivalCost);
+  }
+
+  private Engine counted(Engine engine) {
+    onBuilt.accept(engine.bytes());
+    return engine;
+  }
+
+  private UnitModel counted(UnitModel unit) {
+    onBuilt.accept(unit.bytes());
+    return unit;
   }
 
   private Priced inModelCoordinates(Priced priced) {

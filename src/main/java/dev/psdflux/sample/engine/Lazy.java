@@ -1,28 +1,45 @@
 package dev.psdflux.sample.engine;
 
+import dev.psdflux.numeric.Checkpoint;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A value that the first thread to need it builds, while others wait. A failure is not kept. */
-final class Lazy<T> {
+public final class Lazy<T> implements Supplier<T> {
+  private static final long POLL_NANOS = 200_000;
+
   private final Supplier<T> builder;
+  private final Lock lock = new ReentrantLock();
   private volatile @Nullable T value;
 
-  Lazy(Supplier<T> builder) {
+  public Lazy(Supplier<T> builder) {
     this.builder = builder;
   }
 
-  T get() {
+  @Override
+  public T get() {
     T known = value;
-    return known != null ? known : build();
+    return known != null ? known : Checkpoint.building(this::build);
   }
 
-  private synchronized T build() {
-    T known = value;
-    if (known == null) {
-      known = builder.get();
-      value = known;
+  private T build() {
+    // A waiting thread must stay as easy to stop as the one that builds.
+    while (!lock.tryLock()) {
+      Checkpoint.pass();
+      LockSupport.parkNanos(POLL_NANOS);
     }
-    return known;
+    try {
+      T known = value;
+      if (known == null) {
+        known = builder.get();
+        value = known;
+      }
+      return known;
+    } finally {
+      lock.unlock();
+    }
   }
 }

@@ -1,6 +1,7 @@
 package dev.psdflux.sample.engine;
 
 import dev.psdflux.numeric.BatchMath;
+import dev.psdflux.numeric.Checkpoint;
 import dev.psdflux.numeric.Elementary;
 import java.util.Arrays;
 import java.util.Optional;
@@ -149,6 +150,7 @@ final class LeafBounds {
     double sum = 0;
     double unsigned = 0;
     for (int i = 0; i < model.size; i++) {
+      Checkpoint.pass();
       Arrays.fill(row, 0, i + 1, 0);
       for (double[] centers : model.centers) {
         BatchMath.addSquaredDistance(row, 1, centers, centers[i], i + 1);

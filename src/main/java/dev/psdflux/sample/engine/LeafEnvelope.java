@@ -1,6 +1,7 @@
 package dev.psdflux.sample.engine;
 
 import dev.psdflux.numeric.AliasTable;
+import dev.psdflux.numeric.Checkpoint;
 import java.util.List;
 import org.apache.commons.rng.UniformRandomProvider;
 
@@ -55,11 +56,16 @@ final class LeafEnvelope implements Engine {
   }
 
   @Override
+  public long bytes() {
+    return table.bytes() + (long) Double.BYTES * (boxes.length + squeezes.length);
+  }
+
+  @Override
   public void draw(UniformRandomProvider random, double[][] axes, int count, Scratch scratch) {
     int fresh = 0;
     int rejected = 0;
     while (fresh < count || rejected > 0) {
-      scratch.checkCancelled();
+      Checkpoint.pass();
       int waiting = 0;
       for (int i = 0; i < rejected; i++) {
         waiting += propose(random, axes, scratch.slots[i], scratch, waiting);

@@ -1,6 +1,7 @@
 package dev.psdflux.sample.engine;
 
 import dev.psdflux.api.Box;
+import dev.psdflux.numeric.Checkpoint;
 import dev.psdflux.numeric.Elementary;
 import java.util.Arrays;
 import java.util.List;
@@ -98,6 +99,7 @@ final class LeafTree {
   /** Splits until there are this many leaves. */
   void splitUntil(int leaves) {
     while (nodes.size() < leaves) {
+      Checkpoint.pass();
       Node node = nodes.remove();
       double[] half = node.leaf().half().clone();
       int longest = 0;

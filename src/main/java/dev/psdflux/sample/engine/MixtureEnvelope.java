@@ -2,6 +2,7 @@ package dev.psdflux.sample.engine;
 
 import dev.psdflux.numeric.AliasTable;
 import dev.psdflux.numeric.BatchMath;
+import dev.psdflux.numeric.Checkpoint;
 import dev.psdflux.numeric.Elementary;
 import java.util.Arrays;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -72,10 +73,15 @@ final class MixtureEnvelope implements Engine {
   }
 
   @Override
+  public long bytes() {
+    return table.bytes() + (long) Integer.BYTES * pairs.length;
+  }
+
+  @Override
   public void draw(UniformRandomProvider random, double[][] axes, int count, Scratch scratch) {
     int filled = 0;
     while (filled < count) {
-      scratch.checkCancelled();
+      Checkpoint.pass();
       int wanted = (int) Math.min(Scratch.CHUNK, (count - filled) * proposalsPerSample + 2);
       int proposed = propose(random, wanted, scratch);
       int[] accepted = scratch.slots;
@@ -138,6 +144,7 @@ final class MixtureEnvelope implements Engine {
 
   // The masses of the Gaussians that center i makes with each center up to itself.
   private static double[] pairWeights(UnitModel model, int i) {
+    Checkpoint.pass();
     double[] weights = new double[i + 1];
     for (double[] root : model.roots) {
       for (int j = 0; j <= i; j++) {

@@ -9,7 +9,7 @@ import dev.psdflux.warp.Warp;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.BooleanSupplier;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntFunction;
 import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
@@ -23,25 +23,47 @@ import org.apache.commons.rng.UniformRandomProvider;
 public final class MixtureSampler {
   private final int dimension;
   private final List<Component> components;
-  private final List<FastEngines> engines;
+  private volatile Tables tables;
   private final AliasTable chooser;
   private final Lazy<Optional<ComponentIndex>> componentIndex;
   private final int mostCenters;
   private final int mostRoots;
 
+  /** Each component's engines, and the memory that they have taken so far. */
+  private record Tables(List<FastEngines> engines, AtomicLong bytes) {}
+
   /** Creates the sampler, and builds nothing yet. */
   public MixtureSampler(Mixture mixture) {
     dimension = mixture.dimension();
     components = mixture.components().stream().filter(part -> part.weight() > 0).toList();
-    // Half of the time and memory for tables goes by weight, and half in equal parts.
-    engines =
-        components.stream()
-            .map(part -> new FastEngines(part, (part.weight() + 1.0 / components.size()) / 2))
-            .toList();
+    tables = newTables(components);
     chooser = new AliasTable(components.stream().mapToDouble(Component::weight).toArray());
     componentIndex = new Lazy<>(() -> ComponentIndex.of(components, dimension));
     mostCenters = largest(PsdModel::size);
     mostRoots = largest(PsdModel::rank);
+  }
+
+  private static Tables newTables(List<Component> components) {
+    AtomicLong bytes = new AtomicLong();
+    // Half of the time and memory for tables goes by weight, and half in equal parts.
+    return new Tables(
+        components.stream()
+            .map(
+                part ->
+                    new FastEngines(
+                        part, (part.weight() + 1.0 / components.size()) / 2, bytes::addAndGet))
+            .toList(),
+        bytes);
+  }
+
+  /** Returns about how much memory the tables that have been built take. */
+  public long tableBytes() {
+    return tables.bytes().get();
+  }
+
+  /** Frees the tables. Later draws build the same ones again. */
+  public void dropTables() {
+    tables = newTables(components);
   }
 
   /** Returns new scratch space, for use by one thread at a time. */
@@ -53,8 +75,9 @@ public final class MixtureSampler {
    * Returns about how many nanoseconds one of a cursor's draws takes. It is computed, not timed.
    */
   public double drawCost() {
-    return IntStream.range(0, engines.size())
-        .mapToDouble(index -> components.get(index).weight() * engines.get(index).cost(Stage.FIRST))
+    return IntStream.range(0, components.size())
+        .mapToDouble(
+            index -> components.get(index).weight() * tables.engines().get(index).cost(Stage.FIRST))
         .sum();
   }
 
@@ -78,7 +101,8 @@ public final class MixtureSampler {
 
   /** Returns the fast engine of each component, at one stage. */
   public IntFunction<Engine> fastEngines(Stage stage) {
-    return index -> engines.get(index).engine(stage);
+    List<FastEngines> built = tables.engines();
+    return index -> built.get(index).engine(stage);
   }
 
   private int largest(ToIntFunction<PsdModel> measure) {
@@ -122,9 +146,11 @@ public final class MixtureSampler {
       }
     }
 
-    /** Sets the signal on which long draws give up with a {@code CancellationException}. */
-    public void watch(BooleanSupplier cancelled) {
-      scratch.watch(cancelled);
+    /** Returns about how much memory this takes. */
+    public long bytes() {
+      return scratch.bytes()
+          + 2L * Integer.BYTES * counts.length
+          + (long) Double.BYTES * warpScratch[0].length * (Warp.SCRATCH_ARRAYS + dimension + 1);
     }
 
     /** Draws with the given engine for each component. */
@@ -199,7 +225,7 @@ public final class MixtureSampler {
 
     /** Adds a component's density at the scratch's points to the rows that its slots name. */
     private void addComponent(int index, int count, boolean fewPoints, double[] out, int first) {
-      UnitModel model = engines.get(index).model();
+      UnitModel model = tables.engines().get(index).model();
       Component component = components.get(index);
       double[] logFactors = scratch.levels;
       Arrays.fill(logFactors, 0, count, Elementary.log(component.weight()) + model.logNormaliser);

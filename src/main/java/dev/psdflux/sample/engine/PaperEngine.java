@@ -62,7 +62,7 @@ public final class PaperEngine implements Engine {
           }
           return small;
         };
-    new Descent(counted, random, scratch).draw(box, logMass.get(), axes, count, uniform);
+    new Descent(counted, random).draw(box, logMass.get(), axes, count, uniform);
   }
 
   private double defaultRho(Box box) {

@@ -1,9 +1,8 @@
 package dev.psdflux.sample.engine;
 
 import dev.psdflux.numeric.BatchMath;
+import dev.psdflux.numeric.Checkpoint;
 import java.util.Arrays;
-import java.util.concurrent.CancellationException;
-import java.util.function.BooleanSupplier;
 
 /** One thread's chunk of trial points, and the vector code that evaluates a model on them. */
 final class Scratch {
@@ -32,7 +31,6 @@ final class Scratch {
   private final double[] kernels;
   private final double[][] positive;
   private final double[][] negative;
-  private BooleanSupplier cancelled = () -> false;
 
   /** Creates room for models of up to this size and rank. */
   Scratch(int dimension, int size, int rank) {
@@ -48,16 +46,10 @@ final class Scratch {
     return 5 + model.size * (0.8 + 0.1 * (model.dimension + model.roots.length));
   }
 
-  /** Sets what {@link #checkCancelled} asks. */
-  void watch(BooleanSupplier signal) {
-    cancelled = signal;
-  }
-
-  /** Throws a {@link CancellationException} if nobody wants the result any more. */
-  void checkCancelled() {
-    if (cancelled.getAsBoolean()) {
-      throw new CancellationException();
-    }
+  /** Returns about how much memory this takes. */
+  long bytes() {
+    return (long) Double.BYTES
+        * (CHUNK * (points.length + 4L + 2L * positive.length) + 2L * kernels.length);
   }
 
   /** Evaluates by whichever loop order is faster, so the last bits depend on the count. */
@@ -80,6 +72,7 @@ final class Scratch {
 
   /** Evaluates so that a point's result does not depend on the chunk around it. */
   void evaluate(UnitModel model, int count) {
+    Checkpoint.pass();
     double[][] roots = model.roots;
     for (int root = 0; root < roots.length; root++) {
       Arrays.fill(positive[root], 0, count, 0);

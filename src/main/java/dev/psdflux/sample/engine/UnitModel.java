@@ -19,6 +19,8 @@ import java.util.stream.IntStream;
  * The arrays are shared and never written after construction.
  */
 final class UnitModel {
+  // The small arrays, and the objects of the engines around a model.
+  private static final int OVERHEAD_BYTES = 700;
   private static final double LOG_HALF_PI = Elementary.log(Math.PI / 2);
   private static final double LOG_NEGLIGIBLE_SHARE = -64 * Elementary.log(2);
 
@@ -94,6 +96,11 @@ final class UnitModel {
               + " again with a larger lambda or fewer centers");
     }
     return logIntegral;
+  }
+
+  /** Returns about how much memory the arrays take. */
+  long bytes() {
+    return Double.BYTES * (size + 2L) * (dimension + roots.length + 2) + OVERHEAD_BYTES;
   }
 
   /** Returns the log of the integral of a squared kernel over the whole space. */

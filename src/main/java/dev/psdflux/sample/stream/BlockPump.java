@@ -3,29 +3,23 @@ package dev.psdflux.sample.stream;
 import dev.psdflux.api.Batch;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.concurrent.Executors;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.Objects;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.FluxSink;
 import reactor.core.publisher.Operators;
-import reactor.core.scheduler.Scheduler;
-import reactor.core.scheduler.Schedulers;
 
 /**
  * Feeds one subscriber, in order, with blocks drawn on the shared threads.
  *
  * <p>Reactor's ordered merges prefetch before any demand, and wake a thread for each block, which
  * takes as long as drawing it. Here a worker starts only under demand, draws and emits blocks for a
- * short turn, and then queues again behind the other streams.
+ * short turn, and then queues again behind the other streams. It takes a costly block to a slower
+ * {@link Lane}.
  */
 final class BlockPump {
-  private static final int CORES = Runtime.getRuntime().availableProcessors();
-  private static final long TURN_NANOS = 1_000_000;
-  private static final AtomicInteger THREAD_NUMBERS = new AtomicInteger();
 
-  // One queue for all threads, and spare threads, so that a slow block holds up no other stream.
-  private static final Scheduler SHARED =
-      Schedulers.fromExecutor(Executors.newFixedThreadPool(2 * CORES + 2, BlockPump::newThread));
+  private static final long TURN_NANOS = 1_000_000;
 
   /** A block's place in the order. Its outcome is guarded by the pump's lock. */
   private static final class Slot {
@@ -52,7 +46,7 @@ final class BlockPump {
   private BlockPump(Blocks blocks, int threads, FluxSink<Batch> sink) {
     this.blocks = blocks;
     this.sink = sink;
-    this.threads = Math.min(threads, Math.max(CORES, 2));
+    this.threads = Math.min(threads, Lane.cores());
     window = 4 * this.threads - 3;
     nextIndex = blocks.start();
   }
@@ -65,12 +59,6 @@ final class BlockPump {
     }
     BlockPump pump = new BlockPump(blocks, threads, sink);
     sink.onDispose(pump::stop).onRequest(pump::request);
-  }
-
-  private static Thread newThread(Runnable task) {
-    Thread thread = new Thread(task, "psdflux-sample-" + THREAD_NUMBERS.incrementAndGet());
-    thread.setDaemon(true);
-    return thread;
   }
 
   private synchronized void stop() {
@@ -86,7 +74,7 @@ final class BlockPump {
   private void recruit() {
     if (workers < threads && (canEmit() || canDraw())) {
       workers++;
-      SHARED.schedule(this::takeTurn);
+      Lane.QUICK.execute(this::takeTurn);
     }
   }
 
@@ -107,10 +95,9 @@ final class BlockPump {
   private void takeTurn() {
     long began = System.nanoTime();
     try {
-      for (Runnable job = nextJob(); job != null; job = nextJob()) {
-        job.run();
+      for (BooleanSupplier job = nextJob(); job != null && job.getAsBoolean(); job = nextJob()) {
         if (System.nanoTime() - began > TURN_NANOS) {
-          SHARED.schedule(this::takeTurn);
+          Lane.QUICK.execute(this::takeTurn);
           return;
         }
       }
@@ -122,39 +109,77 @@ final class BlockPump {
     }
   }
 
-  private synchronized @Nullable Runnable nextJob() {
+  /** Returns work, which tells whether the worker is still on this thread after it. */
+  private synchronized @Nullable BooleanSupplier nextJob() {
     if (canEmit()) {
       Slot head = slots.remove();
       boolean isLast = slots.isEmpty() && blocks.rowsFrom(nextIndex) == 0;
       emitting = true;
       demand--;
       recruit();
-      return () -> emit(head, isLast);
+      return () -> {
+        emit(head, isLast);
+        return true;
+      };
     }
     if (canDraw()) {
       Slot slot = new Slot(nextIndex);
       slots.add(slot);
       nextIndex += blocks.rowsFrom(nextIndex);
       recruit();
-      return () -> draw(slot);
+      return () -> drawFrom(Lane.QUICK, Objects.requireNonNull(blocks.pace().get()), slot);
     }
     workers--;
     return null;
   }
 
-  private void draw(Slot slot) {
+  /** Draws a block if it belongs in this lane. If not, the worker moves on with it. */
+  private boolean drawFrom(Lane here, Lane wanted, Slot slot) {
+    Lane next = wanted == here ? draw(here, slot) : wanted;
+    if (next != null) {
+      next.execute(
+          () -> {
+            if (drawFrom(next, laneOnArrival(next), slot)) {
+              Lane.QUICK.execute(this::takeTurn);
+            }
+          });
+    }
+    return next == null;
+  }
+
+  // While this block waited, another like it may have proved slow.
+  private Lane laneOnArrival(Lane lane) {
+    return lane == Lane.MEDIUM && blocks.pace().get() == Lane.SLOW ? Lane.SLOW : lane;
+  }
+
+  /** Settles a slot, or returns the lane in which to try again. */
+  private @Nullable Lane draw(Lane lane, Slot slot) {
+    if (stopped) {
+      return null;
+    }
+    Attempt attempt = new Attempt(lane, lane::isCrowded, () -> stopped, System::nanoTime);
+    Batch batch = null;
+    Throwable failure = null;
     try {
       int rows = blocks.rowsFrom(slot.index);
       double[] values = new double[rows * blocks.columns()];
-      blocks.fill(slot.index, values, () -> stopped);
+      DrawingThread.supervise(attempt, () -> blocks.fill(slot.index, values));
+      batch = new RowBatch(slot.index, rows, blocks.columns(), values);
+    } catch (RuntimeException | Error thrown) {
+      failure = thrown;
+    }
+    Lane movedTo = attempt.movedTo();
+    if (!stopped && movedTo != Lane.TABLES) {
+      blocks.pace().set(attempt.pace());
+    }
+    // A user's density may have swallowed the signal to stop, so even a whole block is dropped.
+    if (movedTo == null) {
       synchronized (this) {
-        slot.batch = new RowBatch(slot.index, rows, blocks.columns(), values);
-      }
-    } catch (RuntimeException | Error failure) {
-      synchronized (this) {
+        slot.batch = batch;
         slot.failure = failure;
       }
     }
+    return movedTo;
   }
 
   private void emit(Slot slot, boolean isLast) {

@@ -3,9 +3,7 @@ package dev.psdflux.sample.stream;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.numeric.IndexedRandom;
 import dev.psdflux.sample.engine.Stage;
-import java.util.Deque;
-import java.util.function.BooleanSupplier;
-import java.util.function.Supplier;
+import java.util.concurrent.atomic.AtomicReference;
 
 /** One stream as a function from sample indices to samples. It is immutable and thread-safe. */
 final class Blocks {
@@ -14,19 +12,19 @@ final class Blocks {
   private final long start;
   private final long last;
   private final int columns;
-  private final Deque<Workspace> idle;
-  private final Supplier<Workspace> newWorkspace;
+  private final WorkspacePool workspaces;
+  private final AtomicReference<Lane> pace;
 
   Blocks(
       BlockSource source,
       SampleOptions options,
       int columns,
-      Deque<Workspace> idle,
-      Supplier<Workspace> newWorkspace) {
+      WorkspacePool workspaces,
+      AtomicReference<Lane> pace) {
     this.source = source;
     this.columns = columns;
-    this.idle = idle;
-    this.newWorkspace = newWorkspace;
+    this.workspaces = workspaces;
+    this.pace = pace;
     seed = options.seed();
     start = options.start();
     long span = options.limit().isPresent() ? options.limit().getAsLong() - 1 : Long.MAX_VALUE;
@@ -39,6 +37,11 @@ final class Blocks {
 
   int columns() {
     return columns;
+  }
+
+  /** Returns the lane that suited the last such block, in any stream of this model. */
+  AtomicReference<Lane> pace() {
+    return pace;
   }
 
   int blockRows() {
@@ -55,16 +58,14 @@ final class Blocks {
   }
 
   /** Writes the {@link #rowsFrom} samples from this index on, row by row. */
-  void fill(long index, double[] out, BooleanSupplier cancelled) {
-    Workspace pooled = idle.poll();
-    Workspace workspace = pooled != null ? pooled : newWorkspace.get();
+  void fill(long index, double[] out) {
+    Workspace workspace = workspaces.borrow();
     int skipped = (int) (index % source.rows());
-    workspace.watch(cancelled);
+
     source.fill(
         Stage.of(index - skipped), IndexedRandom.of(seed, index / source.rows()), workspace);
     workspace.copyRows(skipped, rowsFrom(index), columns, out);
-    // The pool must not keep the subscriber alive. A workspace that failed is not reused.
-    workspace.watch(() -> false);
-    idle.push(workspace);
+    // A workspace that failed is not reused.
+    workspaces.giveBack(workspace);
   }
 }

@@ -6,6 +6,7 @@ import dev.psdflux.api.SampleOptions;
 import dev.psdflux.mixture.DefensiveMixture;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.mixture.RejectionBound;
+import dev.psdflux.numeric.Checkpoint;
 import dev.psdflux.numeric.Elementary;
 import dev.psdflux.sample.engine.MixtureSampler;
 import dev.psdflux.sample.engine.Stage;
@@ -30,7 +31,12 @@ final class CorrectedBlocks implements BlockSource {
   private final boolean logDensity;
   private final int rows;
 
-  CorrectedBlocks(Fitted fitted, MixtureSampler sampler, SampleOptions options) {
+  CorrectedBlocks(
+      Fitted fitted,
+      MixtureSampler sampler,
+      Refusal refusal,
+      DefensiveMixture tails,
+      SampleOptions options) {
     Density target = fitted.density();
     if (target == null || !target.evaluable()) {
       throw new PsdFluxException(
@@ -44,8 +50,8 @@ final class CorrectedBlocks implements BlockSource {
     }
     this.sampler = sampler;
     density = target;
-    tails = DefensiveMixture.tailsOf(fitted.mixture());
-    refusal = new Refusal(fitted);
+    this.tails = tails;
+    this.refusal = refusal;
     bound = fitted.bound();
     logIntegral = fitted.report().logIntegral();
     rejects = options.correction() == SampleOptions.Correction.REJECT;
@@ -65,7 +71,7 @@ final class CorrectedBlocks implements BlockSource {
     int filled = 0;
     int drought = 0;
     while (filled < rows) {
-      workspace.checkCancelled();
+      Checkpoint.pass();
       int tried = (int) Math.min(rows, (rows - filled) / yield + 8 + drought);
       int count = propose(stage, random, workspace, tried);
       int before = filled;

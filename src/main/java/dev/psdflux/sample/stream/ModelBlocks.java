@@ -7,6 +7,7 @@ import dev.psdflux.api.SampleOptions;
 import dev.psdflux.mixture.Component;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.mixture.Mixture;
+import dev.psdflux.numeric.Checkpoint;
 import dev.psdflux.numeric.Elementary;
 import dev.psdflux.sample.engine.Engine;
 import dev.psdflux.sample.engine.MixtureSampler;
@@ -33,10 +34,15 @@ final class ModelBlocks implements BlockSource {
   private final @Nullable RhoCells cells;
   private final boolean redraws;
 
-  ModelBlocks(Fitted fitted, MixtureSampler sampler, SampleOptions options, LongAdder integrals) {
+  ModelBlocks(
+      Fitted fitted,
+      MixtureSampler sampler,
+      Refusal refusal,
+      SampleOptions options,
+      LongAdder integrals) {
     this.sampler = sampler;
     mixture = fitted.mixture();
-    refusal = new Refusal(fitted);
+    this.refusal = refusal;
     logDensity = options.logDensity();
     OptionalDouble rho = options.rho();
     boolean plain = isPlainModelOnBox();
@@ -77,7 +83,7 @@ final class ModelBlocks implements BlockSource {
     int filled = drawKept(engines, random, workspace.axes, rows, workspace);
     long drought = 0;
     while (filled < rows) {
-      workspace.checkCancelled();
+      Checkpoint.pass();
       int tried = (int) Math.min(rows, (rows - filled) / mixture.keptShare() + 1 + drought);
       int kept = drawKept(engines, random, workspace.spareAxes, tried, workspace);
       int used = Math.min(kept, rows - filled);

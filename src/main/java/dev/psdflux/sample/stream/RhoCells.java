@@ -3,6 +3,7 @@ package dev.psdflux.sample.stream;
 import dev.psdflux.api.Box;
 import dev.psdflux.model.BoxIntegrals;
 import dev.psdflux.model.PsdModel;
+import dev.psdflux.numeric.Checkpoint;
 import dev.psdflux.numeric.Elementary;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -56,7 +57,7 @@ final class RhoCells {
     double logTotal = integrals.logIntegral(low, high);
     Map<Box, Double> known = new HashMap<>();
     for (int i = 0; i < count; i++) {
-      workspace.checkCancelled();
+      Checkpoint.pass();
       double logVolume = locate(workspace.axes, i, low, high);
       double logMass =
           known.computeIfAbsent(Box.of(low, high), cell -> integrals.logIntegral(low, high));

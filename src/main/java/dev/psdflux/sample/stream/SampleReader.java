@@ -64,7 +64,7 @@ public final class SampleReader implements SampleIterator {
   private boolean refill() {
     int rows = blocks.rowsFrom(nextIndex);
     if (rows > 0) {
-      blocks.fill(nextIndex, buffer, () -> false);
+      blocks.fill(nextIndex, buffer);
       nextIndex += rows;
       buffered = rows;
       taken = 0;

@@ -2,14 +2,18 @@ package dev.psdflux.sample.stream;
 
 import dev.psdflux.api.Batch;
 import dev.psdflux.api.SampleOptions;
+import dev.psdflux.mixture.DefensiveMixture;
 import dev.psdflux.mixture.Fitted;
+import dev.psdflux.sample.engine.Lazy;
 import dev.psdflux.sample.engine.MixtureSampler;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Supplier;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
@@ -20,8 +24,18 @@ import reactor.core.publisher.Mono;
 public final class SampleStreams {
   private final Fitted fitted;
   private final MixtureSampler sampler;
-  private final Deque<Workspace> idleWorkspaces = new ConcurrentLinkedDeque<>();
+  private final WorkspacePool workspaces = new WorkspacePool(this::newWorkspace);
+  private final Map<Cost, AtomicReference<Lane>> paces = new ConcurrentHashMap<>();
+  private final Supplier<Refusal> refusal;
+  private final Supplier<DefensiveMixture> tails;
   private final LongAdder paperIntegrals = new LongAdder();
+
+  /** The options that decide what a block costs. */
+  private record Cost(
+      SampleOptions.Correction correction,
+      SampleOptions.Engine engine,
+      boolean logDensity,
+      boolean cells) {}
 
   /** Creates the streams, and builds nothing yet. */
   public SampleStreams(Fitted fitted) {
@@ -32,6 +46,8 @@ public final class SampleStreams {
   public SampleStreams(Fitted fitted, MixtureSampler sampler) {
     this.fitted = fitted;
     this.sampler = sampler;
+    refusal = new Lazy<>(() -> new Refusal(fitted));
+    tails = new Lazy<>(() -> DefensiveMixture.tailsOf(fitted.mixture()));
   }
 
   /** Returns the column names: the variables, then any {@code logDensity} and {@code logWeight}. */
@@ -82,6 +98,17 @@ public final class SampleStreams {
     return new SampleReader(blocks(options));
   }
 
+  /** Returns about how much memory {@link #release} would free. */
+  public long cachedBytes() {
+    return sampler.tableBytes() + workspaces.bytes();
+  }
+
+  /** Frees the tables and the idle scratch space. Streams go on, and build them again. */
+  public void release() {
+    sampler.dropTables();
+    workspaces.clear();
+  }
+
   /** Returns how many integrals the paper engine has computed for these streams. */
   long paperIntegrals() {
     return paperIntegrals.sum();
@@ -92,14 +119,25 @@ public final class SampleStreams {
         fitted.mixture().dimension()
             + (options.logDensity() ? 1 : 0)
             + (options.correction() == SampleOptions.Correction.WEIGHT ? 1 : 0);
-    return new Blocks(source(options), options, columns, idleWorkspaces, this::newWorkspace);
+    Cost cost =
+        new Cost(
+            options.correction(),
+            options.engine(),
+            options.logDensity(),
+            options.rho().isPresent());
+    return new Blocks(
+        source(options),
+        options,
+        columns,
+        workspaces,
+        paces.computeIfAbsent(cost, first -> new AtomicReference<>(Lane.QUICK)));
   }
 
   private BlockSource source(SampleOptions options) {
     if (options.correction() != SampleOptions.Correction.NONE) {
-      return new CorrectedBlocks(fitted, sampler, options);
+      return new CorrectedBlocks(fitted, sampler, refusal.get(), tails.get(), options);
     }
-    return new ModelBlocks(fitted, sampler, options, paperIntegrals);
+    return new ModelBlocks(fitted, sampler, refusal.get(), options, paperIntegrals);
   }
 
   private Workspace newWorkspace() {

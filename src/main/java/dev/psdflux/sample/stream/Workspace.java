@@ -4,8 +4,6 @@ import dev.psdflux.mixture.Fitted;
 import dev.psdflux.sample.engine.MixtureSampler;
 import dev.psdflux.target.Density;
 import java.util.Objects;
-import java.util.concurrent.CancellationException;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** All that one thread needs to fill a block. A model's streams borrow these from one pool. */
@@ -32,7 +30,6 @@ final class Workspace {
 
   private final @Nullable Density density;
   private Density.@Nullable Evaluator evaluator;
-  private BooleanSupplier cancelled = () -> false;
 
   Workspace(MixtureSampler sampler, Fitted fitted, int rows) {
     cursor = sampler.newCursor();
@@ -53,17 +50,11 @@ final class Workspace {
     return evaluator;
   }
 
-  /** Sets the signal of the stream that has borrowed this workspace. */
-  void watch(BooleanSupplier signal) {
-    cancelled = signal;
-    cursor.watch(signal);
-  }
-
-  /** Throws a {@link CancellationException} if nobody wants the block any more. */
-  void checkCancelled() {
-    if (cancelled.getAsBoolean()) {
-      throw new CancellationException();
-    }
+  /** Returns about how much memory this takes. */
+  long bytes() {
+    return cursor.bytes()
+        + (evaluator == null ? 0 : evaluator.bytes())
+        + (long) Double.BYTES * allowed.length * (2L * axes.length + 2 * EXTRA_COLUMNS + 1);
   }
 
   /** Copies some of the block's samples to {@code out}, row by row from its start. */

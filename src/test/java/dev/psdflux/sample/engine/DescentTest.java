@@ -51,7 +51,7 @@ class DescentTest {
     Descent.Integrals rounded = (low, high) -> LENGTH.logIntegral(low, high) - 1e-13;
     UniformRandomProvider alwaysUpper = () -> -1L << 44;
     List<Double> errors = new ArrayList<>();
-    new Descent(rounded, alwaysUpper, new Scratch(1, 1, 1))
+    new Descent(rounded, alwaysUpper)
         .draw(
             Box.cube(1, 0, 1),
             0,
@@ -65,6 +65,6 @@ class DescentTest {
   }
 
   private static Descent descent(Descent.Integrals integrals) {
-    return new Descent(integrals, IndexedRandom.of(1, 0), new Scratch(1, 1, 1));
+    return new Descent(integrals, IndexedRandom.of(1, 0));
   }
 }

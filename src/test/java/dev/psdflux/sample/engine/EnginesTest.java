@@ -144,7 +144,7 @@ public class EnginesTest {
   @Test
   void cancellationInManyDimensionsFallsBackOnIntegrals() {
     PsdModel model = Models.difference(10, 4, 0.1);
-    FastEngines engines = new FastEngines(component(model, Box.unbounded(10)), 0.02);
+    FastEngines engines = new FastEngines(component(model, Box.unbounded(10)), 0.02, bytes -> {});
     Engine chosen = engines.choose(Stage.FIRST).engine();
     assertThat(chosen).isInstanceOf(DescentEngine.class);
     assertThat(pValue(draw(chosen, engines.model(), 3000), model, Box.unbounded(10)))
