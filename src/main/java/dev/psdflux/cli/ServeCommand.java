@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import reactor.core.scheduler.Schedulers;
 
 @Command(
     name = "serve",
@@ -69,9 +70,14 @@ final class ServeCommand implements Action {
             });
     terminal.cleanUp();
     StreamServer server = StreamServer.start(config, models);
-    // One connection's fatal error must not end the others.
+    server.onDeath(cause -> halt(terminal, cause));
     Thread.setDefaultUncaughtExceptionHandler(
-        (thread, failure) -> terminal.warn(thread.getName() + " failed: " + failure));
+        (thread, failure) -> {
+          haltIfFatal(terminal, failure);
+          terminal.warn(thread.getName() + " failed: " + failure);
+        });
+    // Reactor's threads have a handler of their own, which only logs.
+    Schedulers.onHandleError((thread, failure) -> haltIfFatal(terminal, failure));
     Runtime.getRuntime().addShutdownHook(new Thread(server::close));
     if (!server.isLoopback() && config.token().isEmpty()) {
       terminal.warn(
@@ -81,6 +87,22 @@ final class ServeCommand implements Action {
     }
     terminal.result("listening on " + server.url());
     server.awaitClose();
+  }
+
+  // After such an error any work may have been dropped, and its clients would wait for ever.
+  private static void haltIfFatal(Terminal terminal, Throwable failure) {
+    if (failure instanceof OutOfMemoryError || failure instanceof LinkageError) {
+      halt(terminal, failure);
+    }
+  }
+
+  // Shutdown hooks need memory and working threads, and there may be neither.
+  private static void halt(Terminal terminal, Object cause) {
+    try {
+      terminal.note("error[internal]: the server stops, so that it can be restarted: " + cause);
+    } finally {
+      Runtime.getRuntime().halt(1);
+    }
   }
 
   private ServerConfig config() {

@@ -16,30 +16,39 @@ import dev.psdflux.server.http.Routes;
 import dev.psdflux.server.http.SamplesRoute;
 import dev.psdflux.server.quota.Admission;
 import dev.psdflux.server.quota.Usage;
+import dev.psdflux.server.quota.Vitals;
 import dev.psdflux.server.socket.StreamSocket;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.util.NetUtil;
+import io.netty.util.concurrent.EventExecutor;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Executor;
+import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import javax.net.ssl.SSLException;
+import reactor.core.scheduler.Schedulers;
 import reactor.netty.ChannelBindException;
 import reactor.netty.DisposableServer;
 import reactor.netty.http.server.HttpServer;
 
 /** A running server. */
 public final class StreamServer implements AutoCloseable {
+  private static final long PROBE_MILLIS = 500;
   private static final Duration CLOSE_PATIENCE = Duration.ofSeconds(2);
 
   private final DisposableServer server;
   private final StreamSocket streams;
   private final InetAddress address;
   private final boolean secure;
+  private final Vitals vitals = new Vitals(PROBE_MILLIS);
 
   /** Starts a server whose source of models a test may replace. */
   StreamServer(ServerConfig config, Map<String, Fitted> named, UnaryOperator<Models> replace) {
@@ -48,6 +57,7 @@ public final class StreamServer implements AutoCloseable {
     Usage usage = new Usage(config);
     Catalog catalog = new Catalog(config, named);
     catalog.list(); // reports the store's damaged files
+    usage.gauge("cache.bytes", "bytes of cached models and tables", catalog::cachedBytes);
     Models models = replace.apply(new SharedFits(config, catalog, usage));
     Duration silence = Duration.ofSeconds(config.limit(ServerLimit.SILENCE_SECONDS));
     Admission admission = new Admission(usage.connections);
@@ -72,6 +82,24 @@ public final class StreamServer implements AutoCloseable {
       http = http.secure(spec -> spec.sslContext(tls));
     }
     server = bind(http, config);
+    watchVitals();
+  }
+
+  private void watchVitals() {
+    List<EventExecutor> loops = new ArrayList<>();
+    server.channel().eventLoop().parent().forEach(loops::add);
+    List<Executor> pools = new ArrayList<>(loops);
+    pools.add(Schedulers.parallel()::schedule);
+    pools.add(Schedulers.boundedElastic()::schedule);
+    vitals.watch(
+        pools,
+        () ->
+            !server.channel().isActive() || loops.stream().anyMatch(EventExecutor::isShuttingDown));
+  }
+
+  /** Sets what to do if the server breaks beyond repair. It is given the cause. */
+  public void onDeath(Consumer<String> action) {
+    vitals.onDeath(action);
   }
 
   /** Starts to serve these models by name, and to fit problems. Port 0 picks a free one. */
@@ -98,6 +126,7 @@ public final class StreamServer implements AutoCloseable {
   /** Stops listening, and closes every stream with status 1001. */
   @Override
   public void close() {
+    vitals.close();
     server.disposeNow();
     streams.closeAll(CLOSE_PATIENCE);
   }

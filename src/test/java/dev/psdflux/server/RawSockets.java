@@ -50,6 +50,16 @@ public final class RawSockets {
     socket.getOutputStream().write(frame.array(), 0, frame.position());
   }
 
+  /** Returns a short frame from a client, given its first byte. Its mask is zero. */
+  static byte[] frame(int first, byte[] payload) {
+    return ByteBuffer.allocate(6 + payload.length)
+        .put((byte) first)
+        .put((byte) (0x80 | payload.length))
+        .putInt(0)
+        .put(payload)
+        .array();
+  }
+
   static Socket post(String server, String body) throws IOException {
     Socket socket =
         request(server, "POST /v1/models", "Content-Length: " + body.length() + "\r\n", 0);

@@ -7,6 +7,7 @@ import dev.psdflux.api.SampleOptions;
 import dev.psdflux.io.modelfile.SavedFits;
 import dev.psdflux.server.catalog.Models;
 import dev.psdflux.server.catalog.ServedModel;
+import dev.psdflux.server.catalog.Submission;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalDouble;
@@ -38,8 +39,8 @@ public final class ScriptedModels implements Models {
 
   @Override
   public Mono<ServedModel> fit(
-      String text, Consumer<FitProgress> progress, Function<double[][], double[]> client) {
-    problem = text;
+      Submission text, Consumer<FitProgress> progress, Function<double[][], double[]> client) {
+    problem = text.read(typed -> typed);
     for (int i = 1; i <= 1000; i++) {
       progress.accept(new Step("search", 0.5, i, OptionalDouble.empty()));
     }
@@ -48,9 +49,11 @@ public final class ScriptedModels implements Models {
 
   private Flux<Batch> batches(SampleOptions asked) {
     options = asked;
+    AtomicInteger own = new AtomicInteger();
     return Flux.<Batch>generate(
             sink -> {
-              long done = (long) batchesDrawn.getAndIncrement() * ROWS;
+              batchesDrawn.incrementAndGet();
+              long done = (long) own.getAndIncrement() * ROWS;
               int rows = (int) Math.min(ROWS, asked.limit().orElse(Long.MAX_VALUE) - done);
               if (done / ROWS == batchesBeforeFailure) {
                 sink.error(new IllegalStateException("scripted"));

@@ -10,12 +10,14 @@ import dev.psdflux.client.PsdFluxClient;
 import dev.psdflux.io.modelfile.ModelFile;
 import dev.psdflux.io.modelfile.SavedFits;
 import dev.psdflux.testing.ChildJvm;
+import java.io.DataInputStream;
 import java.io.IOException;
 import java.net.Socket;
 import java.net.URI;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -74,6 +76,65 @@ class ServerProcessTest {
     assertStreams(url);
     assertThat(metric(url, "psdflux_connections")).isGreaterThan(1220);
     assertThat(Files.readString(folder.resolve("log"))).doesNotContain("OutOfMemory", "ERROR");
+  }
+
+  @Test
+  void tenThousandWaitingStreamsFitAndGoOnWhereTheyStopped() throws Exception {
+    String url = start(0, SMALL.subList(0, 3));
+    for (int seed = 0; seed < 10_000; seed++) {
+      sockets.add(
+          RawSockets.open(
+              url, "{'type':'open','model':'m','format':'f64','credit':10,'seed':" + seed + "}"));
+    }
+    await(() -> metric(url, "psdflux_samples_total") == 100_000);
+    assertThat(metric(url, "psdflux_streams_active")).isZero();
+    assertStreams(url);
+    for (int seed = 0; seed < 10_000; seed += 37) {
+      RawSockets.send(sockets.get(seed), "{'type':'request','n':10}");
+      DataInputStream in = new DataInputStream(sockets.get(seed).getInputStream());
+      double[] both = DoubleStream.concat(nextSamples(in), nextSamples(in)).toArray();
+      assertThat(both)
+          .isEqualTo(
+              SavedFits.samples(SavedFits.mixture(null), SampleOptions.ofSeed(seed).withLimit(20)));
+    }
+  }
+
+  private static DoubleStream nextSamples(DataInputStream in) throws IOException {
+    int first = in.read();
+    int length = in.read();
+    byte[] payload = in.readNBytes(length < 126 ? length : in.readUnsignedShort());
+    return first == 0x82 ? Arrays.stream(SavedFits.doubles(payload, Long.BYTES)) : nextSamples(in);
+  }
+
+  @Test
+  void pingsFromAClientThatNeverReadsQueueNothing() throws Exception {
+    String url = start(0, SMALL.subList(0, 3));
+    sockets.add(RawSockets.upgraded(url, 4096));
+    ByteBuffer pings = ByteBuffer.allocate(131 * 1000);
+    while (pings.hasRemaining()) {
+      pings.put(RawSockets.frame(0x89, new byte[125]));
+    }
+    for (int i = 0; i < 2500; i++) {
+      sockets.get(0).getOutputStream().write(pings.array());
+    }
+    assertThat(metric(url, "psdflux_inbound_")).isZero();
+    assertStreams(url);
+  }
+
+  @Test
+  void aServerThatRunsOutOfMemoryExits() throws Exception {
+    // The heap is far too small for this setting, so reading a long message exhausts it.
+    Files.writeString(folder.resolve("server.yaml"), "limits: {messageBytes: 30000000}");
+    String url = start(0, List.of("-Xmx64m"));
+    sockets.add(RawSockets.upgraded(url, 0));
+    int length = 20_000_000;
+    sockets
+        .get(0)
+        .getOutputStream()
+        .write(ByteBuffer.allocate(14 + length).putShort((short) 0x81ff).putLong(length).array());
+    assertThat(server.waitFor()).isOne();
+    assertThat(Files.readString(folder.resolve("log")))
+        .contains("the server stops", "OutOfMemoryError");
   }
 
   @Test
@@ -144,12 +205,24 @@ class ServerProcessTest {
   }
 
   private String start(int port) throws IOException {
+    return start(port, SMALL);
+  }
+
+  private String start(int port, List<String> flags) throws IOException {
+    Path config =
+        Files.writeString(
+            folder.resolve("server.yaml"),
+            "",
+            StandardOpenOption.CREATE,
+            StandardOpenOption.APPEND);
     Path model = folder.resolve("m.psd");
     ModelFile.write(SavedFits.mixture(null), model);
     server =
         ChildJvm.psdflux(
-                SMALL,
+                flags,
                 "serve",
+                "--config",
+                config.toString(),
                 model.toString(),
                 "--port",
                 "" + port,

@@ -49,6 +49,19 @@ class SharingTest {
   }
 
   @Test
+  void aFitHoldsNoInboundQuota() throws Exception {
+    try (StreamServer server = Servers.start(folder, "");
+        SocketClient client = new SocketClient(server).say(OPEN_SLOW);
+        Socket posted = RawSockets.post(server.url(), SLOW_PROBLEM.replace("1e5", "2e5"))) {
+      client.expect("progress");
+      await(() -> metric(server.url(), "psdflux_fits_running") == 2);
+      await(() -> metric(server.url(), "psdflux_inbound_") == 0);
+      assertThat(metric(server.url(), "psdflux_fits_running")).isEqualTo(2);
+      assertThat(posted.getInputStream().available()).isZero();
+    }
+  }
+
+  @Test
   void aFitPastItsTimeIsTooLarge() throws Exception {
     try (StreamServer server = Servers.start(folder, "limits: {fitSeconds: 1}")) {
       assertThat(post(server.url(), SLOW_PROBLEM).text()).contains("too-large", "limit of 1 s");
@@ -60,9 +73,14 @@ class SharingTest {
   void aClientPastAQuotaIsToldBusy(String limit) throws Exception {
     try (StreamServer server = Servers.start(folder, "limits: {" + limit + ": 1}");
         SocketClient first =
-            new SocketClient(server).say("{'type':'open','model':'m','credit':1}")) {
+            new SocketClient(server).say("{'type':'open','model':'m','credit':1}");
+        Socket stalled =
+            limit.equals("connections")
+                ? null
+                : RawSockets.open(server.url(), "{'type':'open','model':'m'}")) {
       first.expect("ready");
       first.expect("samples");
+      await(() -> stalled == null || metric(server.url(), "psdflux_streams_active") == 1);
       try (SocketClient second = new SocketClient(server)) {
         if (limit.equals("activeStreams")) {
           second.say("{'type':'open','model':'m'}").expect("ready");

@@ -6,7 +6,6 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.io.modelfile.ModelFile;
 import dev.psdflux.io.text.Values;
 import dev.psdflux.mixture.Fitted;
-import dev.psdflux.sample.stream.SampleStreams;
 import dev.psdflux.server.config.ServerConfig;
 import dev.psdflux.server.config.ServerLimit;
 import dev.psdflux.target.Density;
@@ -27,11 +26,9 @@ public final class Catalog {
 
   private final ServerConfig config;
   private final @Nullable ModelStore store;
-  private final Map<String, Held> named = new TreeMap<>();
-  private final Map<String, Held> recent = new LinkedHashMap<>(16, 0.75f, true);
+  private final Map<String, LoadedModel> named = new TreeMap<>();
+  private final ModelCache<LoadedModel> cache;
   private Map<String, Inspection> inspections = Map.of();
-
-  private record Held(ServedModel served, byte[] file) {}
 
   /** What a stored file held when it was last read; no report if it was damaged. */
   private record Inspection(String version, @Nullable FitReport report) {}
@@ -46,11 +43,29 @@ public final class Catalog {
             .store()
             .map(path -> new ModelStore(path, config.limit(ServerLimit.STORE_BYTES)))
             .orElse(null);
-    models.forEach((name, fitted) -> named.put(name, hold(name, ModelFile.encode(fitted))));
+    cache =
+        new ModelCache<>(
+            config.limit(ServerLimit.CACHE_BYTES), config.limit(ServerLimit.CACHED_MODELS));
+    models.forEach(
+        (name, fitted) -> {
+          byte[] file = ModelFile.encode(fitted);
+          named.put(
+              name, cache.open(new LoadedModel(name, ModelFile.decode(file), file, cache, false)));
+        });
+  }
+
+  /** Returns about how much memory the cached models and all tables take. */
+  public long cachedBytes() {
+    return cache.bytes();
+  }
+
+  /** Returns a model if it is in memory. That is quick, unlike reading it from the store. */
+  Optional<ServedModel> findIfLoaded(String id) {
+    return loaded(id).map(model -> model.served);
   }
 
   Optional<ServedModel> findIfPresent(String id) {
-    return lookUp(id).map(Held::served);
+    return lookUp(id).map(model -> model.served);
   }
 
   public ServedModel find(String id) {
@@ -58,13 +73,13 @@ public final class Catalog {
   }
 
   public byte[] file(String id) {
-    return lookUp(id).orElseThrow(() -> unknown(id)).file();
+    return lookUp(id).orElseThrow(() -> unknown(id)).file;
   }
 
   /** Keeps a model that this server fitted. It is on the disk before this returns. */
   public ServedModel keep(Fitted fitted) {
     byte[] file = ModelFile.encode(fitted);
-    return keep(hold(ModelStore.idOf(file), file));
+    return keep(load(ModelStore.idOf(file), file));
   }
 
   /** Checks a file from a client against the limits, and keeps it. No tables are built before. */
@@ -80,8 +95,7 @@ public final class Catalog {
     if (density != null) {
       density.newEvaluator(); // parses its problem now, so that a bad one never reaches the store
     }
-    String id = ModelStore.idOf(file);
-    return keep(hold(id, fitted, file));
+    return keep(new LoadedModel(ModelStore.idOf(file), fitted, file, cache, true));
   }
 
   public void delete(String id) {
@@ -91,20 +105,16 @@ public final class Catalog {
           Values.shown(id) + " was named on the command line, and cannot be deleted");
     }
     boolean stored = store != null && store.delete(id);
-    synchronized (recent) {
-      if (recent.remove(id) == null && !stored) {
-        throw unknown(id);
-      }
+    if (!cache.remove(id) && !stored) {
+      throw unknown(id);
     }
   }
 
   public synchronized Listing list() {
     Map<String, FitReport> reports = new LinkedHashMap<>();
-    named.forEach((name, held) -> reports.put(name, held.served().report()));
+    named.forEach((name, model) -> reports.put(name, model.served.report()));
     if (store == null) {
-      synchronized (recent) {
-        new TreeMap<>(recent).forEach((id, held) -> reports.put(id, held.served().report()));
-      }
+      cache.models().forEach(model -> reports.put(model.id(), model.served.report()));
       return new Listing(reports, List.of());
     }
     Map<String, Inspection> fresh = new HashMap<>();
@@ -136,45 +146,40 @@ public final class Catalog {
     }
   }
 
-  private Optional<Held> lookUp(String id) {
-    if (named.containsKey(id)) {
-      return Optional.of(named.get(id));
-    }
-    Held cached;
-    synchronized (recent) {
-      cached = recent.get(id);
-    }
+  private Optional<LoadedModel> loaded(String id) {
     // A replica may have deleted the model since it was cached.
-    if (store == null || (cached != null && store.has(id))) {
-      return Optional.ofNullable(cached);
-    }
-    return store.read(id).map(file -> cache(hold(id, file)));
+    return Optional.ofNullable(named.get(id))
+        .or(() -> cache.find(id).filter(model -> store == null || store.has(id)));
   }
 
-  private ServedModel keep(Held held) {
+  private Optional<LoadedModel> lookUp(String id) {
+    return loaded(id)
+        .or(
+            () ->
+                store == null
+                    ? Optional.empty()
+                    : store.read(id).map(file -> cache.add(load(id, file))));
+  }
+
+  private ServedModel keep(LoadedModel model) {
     if (store != null) {
-      store.write(held.served().id(), held.file());
+      store.write(model.id(), model.file);
     }
-    return cache(held).served();
-  }
-
-  private Held cache(Held fresh) {
-    synchronized (recent) {
-      Held kept = recent.computeIfAbsent(fresh.served().id(), id -> fresh);
-      if (recent.size() > config.limit(ServerLimit.CACHED_MODELS)) {
-        recent.remove(recent.keySet().iterator().next());
-      }
-      return kept;
-    }
+    return cache.add(model).served;
   }
 
   // Serving what the file holds cuts every tie to the client or program that gave the density.
-  private static Held hold(String id, byte[] file) {
-    return hold(id, ModelFile.decode(file), file);
-  }
-
-  private static Held hold(String id, Fitted fitted, byte[] file) {
-    return new Held(ServedModel.of(id, fitted, new SampleStreams(fitted)), file);
+  private LoadedModel load(String id, byte[] file) {
+    Fitted fitted = ModelFile.decode(file);
+    Density density = fitted.density();
+    try {
+      if (density != null) {
+        density.newEvaluator(); // parses its data now, so that they are counted
+      }
+    } catch (PsdFluxException unreadable) {
+      LOG.warn("model {} has no corrected streams: {}", id, unreadable.getMessage());
+    }
+    return new LoadedModel(id, fitted, file, cache, true);
   }
 
   private void require(long count, String what, ServerLimit limit) {

@@ -18,7 +18,7 @@ public interface Models {
    *     thing
    */
   Mono<ServedModel> fit(
-      String problem,
+      Submission problem,
       Consumer<FitProgress> progress,
       @Nullable Function<double[][], double[]> client);
 }

@@ -3,8 +3,6 @@ package dev.psdflux.server.catalog;
 import dev.psdflux.api.Batch;
 import dev.psdflux.api.FitReport;
 import dev.psdflux.api.SampleOptions;
-import dev.psdflux.mixture.Fitted;
-import dev.psdflux.sample.stream.SampleStreams;
 import java.util.List;
 import java.util.function.Function;
 import reactor.core.publisher.Flux;
@@ -18,9 +16,4 @@ public record ServedModel(
     String id,
     FitReport report,
     Function<SampleOptions, List<String>> columns,
-    Function<SampleOptions, Flux<Batch>> batches) {
-
-  static ServedModel of(String id, Fitted fitted, SampleStreams streams) {
-    return new ServedModel(id, fitted.report(), streams::columns, streams::batches);
-  }
-}
+    Function<SampleOptions, Flux<Batch>> batches) {}

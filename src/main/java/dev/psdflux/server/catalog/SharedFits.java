@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -35,6 +36,17 @@ import reactor.core.scheduler.Schedulers;
 /** Runs the server's fits within its limits. Identical problems share one fit, and its result. */
 public final class SharedFits implements Models {
   private static final int REMEMBERED = 4096;
+
+  // Parsing a problem or decoding a model takes many times its size, so few run at once.
+  private static final Scheduler READING =
+      Schedulers.fromExecutor(
+          Executors.newFixedThreadPool(
+              2,
+              task -> {
+                Thread thread = new Thread(task, "psdflux-read");
+                thread.setDaemon(true);
+                return thread;
+              }));
 
   private final ServerConfig config;
   private final Catalog catalog;
@@ -53,17 +65,20 @@ public final class SharedFits implements Models {
 
   @Override
   public Mono<ServedModel> find(String id) {
-    return Mono.fromSupplier(() -> catalog.find(id)).subscribeOn(slowWork);
+    return Mono.defer(() -> Mono.justOrEmpty(catalog.findIfLoaded(id)))
+        .subscribeOn(slowWork)
+        .switchIfEmpty(Mono.fromSupplier(() -> catalog.find(id)).subscribeOn(READING));
   }
 
   @Override
   public Mono<ServedModel> fit(
-      String text,
+      Submission text,
       Consumer<FitProgress> progress,
       @Nullable Function<double[][], double[]> client) {
     return Mono.defer(
             () -> {
-              Problem problem = ProblemReader.parse(text, config.problemLimits());
+              Problem problem =
+                  text.read(typed -> ProblemReader.parse(typed, config.problemLimits()));
               FitOptions options = problem.options();
               require(options.centers().orElse(0), "centers", ServerLimit.CENTERS);
               require(options.evaluations().orElse(0), "evaluations", ServerLimit.DESIGN_POINTS);
@@ -76,7 +91,8 @@ public final class SharedFits implements Models {
                   .map(Mono::just)
                   .orElseGet(() -> join(key, problem, progress));
             })
-        .subscribeOn(slowWork);
+        .subscribeOn(READING)
+        .doOnCancel(text::discard);
   }
 
   // A client's null arrives as minus infinity, which means no density only in logs.
@@ -104,8 +120,9 @@ public final class SharedFits implements Models {
   }
 
   private Mono<ServedModel> join(String key, Problem problem, Consumer<FitProgress> progress) {
-    return Mono.using(
-        () -> enter(key, problem, progress), Running::result, fit -> leave(key, fit, progress));
+    // Entered here, so that a client that joins a fit does not keep its own copy of the data.
+    Running entered = enter(key, problem, progress);
+    return Mono.using(() -> entered, Running::result, fit -> leave(key, fit, progress));
   }
 
   private synchronized Running enter(String key, Problem problem, Consumer<FitProgress> progress) {

@@ -9,6 +9,7 @@ import dev.psdflux.io.text.TextFile;
 import dev.psdflux.server.catalog.Catalog;
 import dev.psdflux.server.catalog.Models;
 import dev.psdflux.server.catalog.ServedModel;
+import dev.psdflux.server.catalog.Submission;
 import dev.psdflux.server.config.ServerConfig;
 import dev.psdflux.server.config.ServerLimit;
 import dev.psdflux.server.quota.Quota;
@@ -82,7 +83,7 @@ public record ModelRoutes(ServerConfig config, Catalog catalog, Models models, U
       return blocking(() -> catalog.upload(body));
     }
     return blocking(() -> TextFile.decode(body))
-        .flatMap(text -> models.fit(text, step -> {}, null));
+        .flatMap(text -> models.fit(new Submission(text), step -> {}, null));
   }
 
   private static String listing(Catalog.Listing listing) {

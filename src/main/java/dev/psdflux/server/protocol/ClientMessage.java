@@ -1,6 +1,8 @@
 package dev.psdflux.server.protocol;
 
 import dev.psdflux.api.SampleOptions;
+import dev.psdflux.server.catalog.Submission;
+import org.jspecify.annotations.Nullable;
 
 /** What a client may say. */
 sealed interface ClientMessage {
@@ -16,9 +18,10 @@ sealed interface ClientMessage {
   /**
    * Starts the stream.
    *
-   * @param fit whether {@code source} is a problem's text and not a model's id
+   * @param problem what to fit; if absent, {@code model} names the model
    */
-  record Open(boolean fit, String source, SampleOptions options, long credit, Format format)
+  record Open(
+      @Nullable Submission problem, String model, SampleOptions options, long credit, Format format)
       implements ClientMessage {}
 
   /** Gives a remote density's values. Minus infinity stands for null, which means no density. */

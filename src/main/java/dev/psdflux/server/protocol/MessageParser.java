@@ -13,6 +13,7 @@ import dev.psdflux.api.SampleOptions;
 import dev.psdflux.api.SampleOptions.Correction;
 import dev.psdflux.io.text.Numerals;
 import dev.psdflux.io.text.Values;
+import dev.psdflux.server.catalog.Submission;
 import dev.psdflux.server.protocol.ClientMessage.Format;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -32,7 +33,8 @@ public final class MessageParser {
           .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
           .build();
   private static final List<String> OPEN_KEYS =
-      List.of("type", "problem", "model", "seed", "start", "limit", "credit", "format", "correct");
+      List.of(
+          "type", "problem", "model", "seed", "start", "limit", "n", "credit", "format", "correct");
   private static final List<String> REQUEST_KEYS = List.of("type", "n");
   private static final int MAX_KEYS = 32;
   private static final int LONGEST_ANSWER = 1 << 18;
@@ -56,7 +58,7 @@ public final class MessageParser {
           at == null ? "" : " at line " + at.getLineNr() + ", column " + at.getColumnNr();
       throw wrong("the message is not JSON" + place + ": " + e.getOriginalMessage());
     } catch (IOException e) {
-      throw wrong("the message is not UTF-8");
+      throw new ProtocolViolation(ProtocolViolation.INVALID_PAYLOAD, "the message is not UTF-8");
     }
     String type = message.text("type").orElse("");
     return switch (type) {
@@ -118,10 +120,13 @@ public final class MessageParser {
         SampleOptions.ofSeed(whole("seed", Long.MIN_VALUE).orElseGet(Values::freshSeed))
             .withStart(whole("start", 0).orElse(0))
             .withCorrection(correction);
-    OptionalLong limit = whole("limit", 0);
+    OptionalLong limit = whole(fields.containsKey("limit") ? "limit" : "n", 0);
+    if (whole("n", 0).isPresent() && !whole("n", 0).equals(limit)) {
+      throw wrong("n and limit mean the same, but differ; give one of them");
+    }
     return new ClientMessage.Open(
-        problem != null,
-        problem != null ? problem.text() : model.orElseThrow(),
+        problem == null ? null : new Submission(problem.text()),
+        model.orElse(""),
         limit.isPresent() ? options.withLimit(limit.getAsLong()) : options,
         whole("credit", 0).orElse(ClientMessage.UNBOUNDED),
         Values.choice("format", text("format").orElse("json"), Format.class));
@@ -184,9 +189,8 @@ public final class MessageParser {
     if (value == null) {
       return OptionalLong.empty();
     }
-    if (value.kind() == JsonToken.VALUE_STRING) {
-      throw wrong(key + " must be a number, but is the string " + Values.shown(value.text()));
-    }
+    // A string will do, since a number in JavaScript cannot hold 64 bits.
+
     return OptionalLong.of(Values.whole(key, value.text(), least, Long.MAX_VALUE));
   }
 }

@@ -1,51 +1,46 @@
 package dev.psdflux.server.protocol;
 
 import dev.psdflux.api.Batch;
+import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.server.protocol.ClientMessage.Format;
 import dev.psdflux.server.quota.Quota;
-import java.util.ArrayDeque;
-import java.util.Queue;
-import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
-import org.reactivestreams.Subscription;
-import reactor.core.publisher.BaseSubscriber;
 
 /**
- * Pulls batches and cuts frames from them, within the client's credit. It draws nothing while there
- * is no credit. Its state belongs to the session's thread.
+ * Cuts frames from a backlog, within the client's credit, and decides how much memory the stream
+ * may hold. Its state belongs to the session's thread.
+ *
+ * <p>An active stream draws ahead, and has several large frames in flight. Any other has one small
+ * frame at a time, so the limit on active streams never stops a client that asks for little.
  */
-final class SampleFeed extends BaseSubscriber<Batch> {
-  /** Batches are drawn while another is sent. A stalled client holds no more than these. */
-  static final int BATCHES_HELD = 3;
+final class SampleFeed {
+  private static final int SMALL_FRAME_BYTES = 4096;
+
+  // A stream that starts by asking for more than a block is refused if it cannot be active.
+  private static final int MOST_ROWS_WITHOUT_ACTIVITY = Backlog.LARGEST_BLOCK;
 
   private final Format format;
-  private final Consumer<Runnable> session;
-  private final Consumer<Throwable> onFailure;
   private final Quota.Share activity;
   private final IntConsumer onSent;
-  private final Queue<Batch> batches = new ArrayDeque<>();
+  private @Nullable Backlog backlog;
+  private int smallRows;
   private long credit;
   private long unsent;
-  private int nextRow;
-  private int awaited;
-  private boolean subscribed;
-  private boolean drained;
-  private @Nullable Throwable failure;
+  private boolean active;
+  private boolean begun;
 
-  SampleFeed(
-      ClientMessage.Open open,
-      Consumer<Runnable> session,
-      Consumer<Throwable> onFailure,
-      Quota.Share activity,
-      IntConsumer onSent) {
+  SampleFeed(ClientMessage.Open open, Quota.Share activity, IntConsumer onSent) {
     this.activity = activity;
     this.onSent = onSent;
-    this.format = open.format();
-    this.credit = open.credit();
-    this.unsent = open.options().limit().orElse(ClientMessage.UNBOUNDED);
-    this.session = session;
-    this.onFailure = onFailure;
+    format = open.format();
+    credit = open.credit();
+    unsent = open.options().limit().orElse(ClientMessage.UNBOUNDED);
+  }
+
+  void connect(Backlog samples, int columns) {
+    backlog = samples;
+    smallRows = Math.max(1, SMALL_FRAME_BYTES / SampleFrames.longestRow(format, columns));
   }
 
   void grant(long count) {
@@ -54,66 +49,60 @@ final class SampleFeed extends BaseSubscriber<Batch> {
 
   /** Returns whether all is sent. That takes no credit. */
   boolean finished() {
-    return subscribed && (unsent == 0 || (drained && batches.isEmpty()));
+    return backlog != null && (unsent == 0 || backlog.isExhausted());
   }
 
-  /** Returns the next frame, if there are both credit and samples for one. */
-  @Nullable Frame poll() {
-    Batch batch = batches.peek();
-    Frame frame = null;
-    if (batch != null && credit > 0) {
-      int allowed = (int) Math.min(credit, batch.size() - nextRow);
-      int rows = SampleFrames.nextRows(format, batch.columns(), allowed);
-      frame = SampleFrames.encode(format, batch, nextRow, rows);
-      onSent.accept(rows);
-      credit -= rows;
-      unsent -= rows;
-      nextRow += rows;
-      if (nextRow == batch.size()) {
-        batches.remove();
-        nextRow = 0;
-      }
-    } else if (failure != null) {
-      onFailure.accept(failure);
+  /** Returns why the stream cannot go on, once the samples before that have been sent. */
+  @Nullable Throwable failure() {
+    return backlog == null ? null : backlog.failure();
+  }
+
+  /**
+   * Returns the next frame, if there are both credit and samples for one.
+   *
+   * @param flushed whether the kernel has taken every earlier frame
+   * @throws PsdFluxException with {@code busy}
+   */
+  @Nullable Frame poll(boolean flushed) {
+    Backlog samples = backlog;
+    if (samples == null || unsent == 0) {
+      return null;
     }
-    pull();
+    supply(samples, flushed);
+    Batch batch = samples.head();
+    if (batch == null || credit == 0) {
+      return null;
+    }
+    int first = (int) (samples.next() - batch.start());
+    int allowed = (int) Math.min(credit, batch.size() - first);
+    int rows = SampleFrames.nextRows(format, batch.columns(), allowed);
+    Frame frame = SampleFrames.encode(format, batch, first, rows);
+    onSent.accept(rows);
+    begun = true;
+    credit -= rows;
+    unsent -= rows;
+    samples.advance(rows);
+    supply(samples, false);
     return frame;
   }
 
-  private void pull() {
-    long held = -nextRow;
-    for (Batch batch : batches) {
-      held += batch.size();
+  private void supply(Backlog samples, boolean flushed) {
+    long wanted = Math.min(credit, unsent);
+    if (!active && wanted > smallRows) {
+      if (!begun && wanted > MOST_ROWS_WITHOUT_ACTIVITY) {
+        activity.hold(1);
+      }
+      active = activity.tryHold(1);
     }
-    int count = BATCHES_HELD - batches.size() - awaited;
-    if (subscribed && credit > held && count > 0) {
-      activity.hold(1); // from here on the stream holds batches in memory
-      awaited += count;
-      request(count);
+    if (wanted == 0) {
+      if (samples.rest() && flushed && active) {
+        active = false;
+        activity.hold(0);
+      }
+    } else if (active) {
+      samples.drawAhead(wanted);
+    } else if (flushed) {
+      samples.drawFew((int) Math.min(wanted, smallRows));
     }
-  }
-
-  @Override
-  protected void hookOnSubscribe(Subscription subscription) {
-    session.accept(() -> subscribed = true);
-  }
-
-  @Override
-  protected void hookOnNext(Batch batch) {
-    session.accept(
-        () -> {
-          awaited--;
-          batches.add(batch);
-        });
-  }
-
-  @Override
-  protected void hookOnComplete() {
-    session.accept(() -> drained = true);
-  }
-
-  @Override
-  protected void hookOnError(Throwable error) {
-    session.accept(() -> failure = error);
   }
 }

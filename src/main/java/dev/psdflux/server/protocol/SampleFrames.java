@@ -16,12 +16,15 @@ final class SampleFrames {
   /** Returns how many of a batch's remaining rows its next frame should hold. */
   static int nextRows(Format format, int columns, int rowsLeft) {
     int most =
-        format == Format.F64
-            ? (Frame.MAX_PAYLOAD - Long.BYTES) / (columns * Double.BYTES)
-            : (Frame.MAX_PAYLOAD - JSON_ENVELOPE_BYTES) / longestJsonRow(columns);
+        (Frame.MAX_PAYLOAD - (format == Format.F64 ? Long.BYTES : JSON_ENVELOPE_BYTES))
+            / longestRow(format, columns);
     // Equal parts, so that a batch just over the limit does not end in a sliver.
     int frames = (rowsLeft + most - 1) / most;
     return (rowsLeft + frames - 1) / frames;
+  }
+
+  static int longestRow(Format format, int columns) {
+    return format == Format.F64 ? columns * Double.BYTES : longestJsonRow(columns);
   }
 
   static Frame encode(Format format, Batch batch, int firstRow, int rows) {

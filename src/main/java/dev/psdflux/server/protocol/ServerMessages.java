@@ -28,7 +28,7 @@ public final class ServerMessages {
         });
   }
 
-  static Frame ready(String model, long seed, List<String> columns, FitReport report) {
+  static Frame.Text ready(String model, long seed, List<String> columns, FitReport report) {
     return message(
         "ready",
         json -> {

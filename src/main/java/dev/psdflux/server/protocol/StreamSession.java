@@ -7,9 +7,13 @@ import dev.psdflux.api.SampleOptions;
 import dev.psdflux.io.text.Failures;
 import dev.psdflux.server.catalog.Models;
 import dev.psdflux.server.catalog.ServedModel;
+import dev.psdflux.server.catalog.Submission;
 import dev.psdflux.server.quota.Quota;
+import dev.psdflux.server.quota.SpareBatches;
 import dev.psdflux.server.quota.Usage;
 import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -27,35 +31,51 @@ import reactor.core.scheduler.Scheduler;
  * event becomes a task for one worker, which alone touches the state.
  */
 public final class StreamSession {
+  /** The frames that the subscriber asks for at first, and may have in flight. */
+  public static final int WINDOW = 4;
+
   private static final Logger LOG = LoggerFactory.getLogger(StreamSession.class);
   private static final int SHORT_MESSAGE_BYTES = 4096;
+  // The kernel takes this much at once from a new connection.
+  private static final int SHORT_REPORT_BYTES = 8192;
 
   private final Models models;
   private final Scheduler scheduler;
   private final Scheduler.Worker worker;
   private final Scheduler slowWork;
-  private final Sinks.Many<Frame> out = Sinks.many().unicast().onBackpressureBuffer();
+  private final Scheduler parsing;
+  private final Sinks.Empty<Void> over = Sinks.empty();
+  private final Sinks.Many<Frame> out =
+      Sinks.many().unicast().onBackpressureBuffer(new ConcurrentLinkedQueue<>());
   private final Disposable.Composite work = Disposables.composite();
   // Only the latest is kept, so a client that does not read builds no queue.
   private final AtomicReference<@Nullable FitProgress> progress = new AtomicReference<>();
   private final AtomicReference<@Nullable String> warning = new AtomicReference<>();
+  private final AtomicReference<@Nullable Frame> question = new AtomicReference<>();
   private final Usage.StreamRecord record;
+  private final SpareBatches spares;
   private final Quota.Share activity;
-  private final RemoteDensity remote = new RemoteDensity(question -> run(() -> send(question)));
+  private final Quota.Share longReport;
+  private final RemoteDensity remote = new RemoteDensity(frame -> offer(question, frame));
   private @Nullable SampleFeed feed;
   private long demand;
+  private boolean announced;
   private boolean ended;
 
   /**
    * Creates a session.
    *
    * @param scheduler runs the short tasks, each of at most a few frames
-   * @param slowWork parses long messages and prepares streams
+   * @param slowWork prepares streams
+   * @param parsing parses long messages, few at a time since that takes several times their size
    */
-  public StreamSession(Models models, Usage usage, Scheduler scheduler, Scheduler slowWork) {
+  public StreamSession(
+      Models models, Usage usage, Scheduler scheduler, Scheduler slowWork, Scheduler parsing) {
+    this.parsing = parsing;
     record = usage.newStream("socket");
     activity = usage.streams.share();
-    work.add(activity);
+    longReport = usage.streams.share();
+    spares = usage.spares;
     this.models = models;
     this.scheduler = scheduler;
     this.worker = scheduler.createWorker();
@@ -74,17 +94,26 @@ public final class StreamSession {
               record.end("left");
               work.dispose();
               worker.dispose();
+              over.tryEmitEmpty();
             });
+  }
+
+  /** Frees the session's quotas, once its last frame has left the memory. */
+  public void release() {
+    activity.dispose();
+    longReport.dispose();
   }
 
   /** Takes a text message. The result completes when the next one may follow. */
   public Mono<Void> receive(byte[] text) {
-    return Mono.fromSupplier(() -> MessageParser.parse(text))
-        .subscribeOn(text.length > SHORT_MESSAGE_BYTES ? slowWork : scheduler)
-        .doOnNext(message -> run(() -> handle(message)))
+    AtomicReference<byte[]> once = new AtomicReference<>(text);
+    return Mono.fromSupplier(() -> MessageParser.parse(once.getAndSet(new byte[0])))
+        .subscribeOn(text.length > SHORT_MESSAGE_BYTES ? parsing : scheduler)
+        .flatMap(this::submit)
         .doOnError(this::fail)
         .onErrorComplete()
-        .then();
+        .or(over.asMono())
+        .doFinally(signal -> once.set(new byte[0]));
   }
 
   /** Ends the session with an error message. */
@@ -95,6 +124,20 @@ public final class StreamSession {
   /** Ends the session because the server is stopping. */
   public void goAway() {
     run(() -> end(new Frame.Close(1001, "stopping")));
+  }
+
+  /** Completes when the message takes no more memory. */
+  private Mono<Void> submit(ClientMessage message) {
+    Mono<Void> handled =
+        Mono.create(
+            done ->
+                run(
+                    () -> {
+                      handle(message);
+                      done.success();
+                    }));
+    Submission problem = message instanceof ClientMessage.Open open ? open.problem() : null;
+    return problem == null ? handled : handled.then(problem.whenRead());
   }
 
   private void handle(ClientMessage message) {
@@ -109,35 +152,45 @@ public final class StreamSession {
       if (feed != null) {
         throw MessageParser.wrong("a connection carries one stream; connect again for another");
       }
-      feed = new SampleFeed(open, this::run, this::endWith, activity, record::sent);
-      work.add(feed);
+      feed = new SampleFeed(open, activity, record::sent);
       start(open, feed);
     }
   }
 
   private void start(ClientMessage.Open open, SampleFeed samples) {
     SampleOptions options = open.options().withWarnings(text -> offer(warning, text));
+    Submission problem = open.problem();
     Mono<ServedModel> model =
-        open.fit()
-            ? models.fit(open.source(), step -> offer(progress, step), remote::evaluate)
-            : models.find(open.source());
+        problem != null
+            ? models.fit(problem, step -> offer(progress, step), remote::evaluate)
+            : models.find(open.model());
     work.add(
         model
             .publishOn(slowWork)
             .doOnNext(
                 served -> {
                   List<String> columns = served.columns().apply(options);
-                  Frame ready =
+                  Frame.Text ready =
                       ServerMessages.ready(served.id(), options.seed(), columns, served.report());
                   record.opened(served.id(), options.seed(), options.start());
-                  run(() -> announce(ready));
-                  served.batches().apply(options).subscribe(samples);
+                  if (ready.payload().length > SHORT_REPORT_BYTES) {
+                    longReport.hold(1 + ready.payload().length / (WINDOW * Frame.MAX_PAYLOAD));
+                  }
+                  run(
+                      () -> {
+                        Backlog backlog = new Backlog(served.batches(), options, spares, this::run);
+                        work.add(backlog);
+                        samples.connect(backlog, columns.size());
+                        announce(ready);
+                      });
                 })
             .subscribe(null, this::fail));
   }
 
   private void announce(Frame ready) {
     progress.set(null);
+    question.set(null);
+    announced = true;
     send(ready);
   }
 
@@ -172,7 +225,9 @@ public final class StreamSession {
       Frame next = demand > 0 ? next(feed) : null;
       if (next != null) {
         send(next);
-      } else if (!ended && feed.finished()) {
+      } else if (demand > 0 && feed.failure() != null) {
+        endWith(Objects.requireNonNull(feed.failure()));
+      } else if (feed.finished()) {
         send(ServerMessages.complete());
         end(new Frame.Close(1000, "complete"));
       } else {
@@ -187,7 +242,15 @@ public final class StreamSession {
       return ServerMessages.progress(step);
     }
     String text = warning.getAndSet(null);
-    return text != null ? ServerMessages.warning(text) : samples.poll();
+    if (text != null) {
+      return ServerMessages.warning(text);
+    }
+    if (announced && demand >= WINDOW) {
+      announced = false;
+      longReport.dispose();
+    }
+    Frame asked = question.getAndSet(null);
+    return asked != null ? asked : samples.poll(demand >= WINDOW);
   }
 
   private void endWith(Throwable thrown) {
@@ -196,7 +259,10 @@ public final class StreamSession {
       LOG.error("a stream failed", thrown);
     }
     send(ServerMessages.error(failure));
-    end(ServerMessages.close(failure.code()));
+    end(
+        thrown instanceof ProtocolViolation breach
+            ? new Frame.Close(breach.status, failure.code().label())
+            : ServerMessages.close(failure.code()));
   }
 
   private void end(Frame.Close close) {

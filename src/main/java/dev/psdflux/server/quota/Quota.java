@@ -31,17 +31,25 @@ public final class Quota {
 
     /** Changes the amount held, or fails with {@code busy} and keeps the old amount. */
     public void hold(long amount) {
+      if (!tryHold(amount)) {
+        throw new PsdFluxException(
+            ErrorCode.BUSY,
+            "the server is at its limit of " + most + " " + what + "; try again later");
+      }
+    }
+
+    /** Changes the amount held if there is room, and returns whether there was. */
+    public boolean tryHold(long amount) {
       synchronized (Quota.this) {
         if (disposed) {
-          return;
+          return true;
         }
         if (amount > held && taken + amount - held > most) {
-          throw new PsdFluxException(
-              ErrorCode.BUSY,
-              "the server is at its limit of " + most + " " + what + "; try again later");
+          return false;
         }
         taken += amount - held;
         held = amount;
+        return true;
       }
     }
 

@@ -9,6 +9,7 @@ import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.time.Duration;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -16,11 +17,14 @@ import org.slf4j.LoggerFactory;
 public final class Usage {
   private static final Logger LOG = LoggerFactory.getLogger("dev.psdflux.server");
   private static final int LARGE_MESSAGES = 4;
+  private static final int SHORT_MESSAGE_BYTES = 8 << 20;
 
   public final Quota connections;
   public final Quota streams;
   public final Quota fits;
   public final Quota inboundBytes;
+  public final Quota shortInboundBytes;
+  public final SpareBatches spares = new SpareBatches(Runtime.getRuntime().maxMemory() / 16);
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
   private final Counter samples = registry.counter("psdflux.samples");
@@ -34,6 +38,9 @@ public final class Usage {
             "inbound.bytes",
             "bytes of messages in transit",
             LARGE_MESSAGES * config.limit(ServerLimit.MESSAGE_BYTES) + (1 << 20));
+    shortInboundBytes =
+        quota("inbound.short.bytes", "bytes of short messages in transit", SHORT_MESSAGE_BYTES);
+    gauge("spare.bytes", "bytes of samples kept for waiting streams", spares::bytes);
     new JvmMemoryMetrics().bindTo(registry);
     new JvmThreadMetrics().bindTo(registry);
   }
@@ -47,13 +54,17 @@ public final class Usage {
     return new StreamRecord(transport);
   }
 
+  public void gauge(String metric, String what, Supplier<Number> value) {
+    Gauge.builder("psdflux." + metric, value).description(what).register(registry);
+  }
+
   public String prometheusText() {
     return registry.scrape();
   }
 
   private Quota quota(String metric, String what, long most) {
     Quota quota = new Quota(what, most);
-    Gauge.builder("psdflux." + metric, quota::taken).description(what).register(registry);
+    gauge(metric, what, quota::taken);
     return quota;
   }
 

@@ -2,7 +2,7 @@ package dev.psdflux.server.socket;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
-import dev.psdflux.server.protocol.MessageParser;
+import dev.psdflux.server.protocol.ProtocolViolation;
 import dev.psdflux.server.quota.Channels;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
@@ -64,11 +64,7 @@ final class CloseHandshake extends ChannelDuplexHandler {
     if (cause instanceof IOException) {
       Channels.orClose(context.close()); // the client went away
     } else if (cause instanceof DecoderException) {
-      stopListening(
-          isTooLong(cause)
-              ? new PsdFluxException(
-                  ErrorCode.TOO_LARGE, "a message may take " + mostBytes + " bytes")
-              : MessageParser.wrong("a WebSocket frame is not valid: " + cause.getMessage()));
+      stopListening(explained(cause));
     } else {
       onBadFrame.accept(cause);
     }
@@ -82,9 +78,20 @@ final class CloseHandshake extends ChannelDuplexHandler {
     Channels.closeWithin(context.channel(), deaf ? DEAF_DEADLINE_SECONDS : DEADLINE_SECONDS);
   }
 
-  private static boolean isTooLong(Throwable cause) {
-    return cause instanceof TooLongFrameException
-        || (cause instanceof CorruptedWebSocketFrameException corrupted
-            && WebSocketCloseStatus.MESSAGE_TOO_BIG.equals(corrupted.closeStatus()));
+  private RuntimeException explained(Throwable cause) {
+    WebSocketCloseStatus status =
+        cause instanceof CorruptedWebSocketFrameException corrupted
+            ? corrupted.closeStatus()
+            : WebSocketCloseStatus.PROTOCOL_ERROR;
+    if (cause instanceof TooLongFrameException
+        || status.equals(WebSocketCloseStatus.MESSAGE_TOO_BIG)) {
+      return new PsdFluxException(
+          ErrorCode.TOO_LARGE, "a message may take " + mostBytes + " bytes");
+    }
+    return new ProtocolViolation(
+        status.equals(WebSocketCloseStatus.INVALID_PAYLOAD_DATA)
+            ? ProtocolViolation.INVALID_PAYLOAD
+            : ProtocolViolation.PROTOCOL_ERROR,
+        "a WebSocket frame is not valid: " + cause.getMessage());
   }
 }

@@ -10,6 +10,7 @@ import io.netty.channel.ChannelPromise;
 import io.netty.handler.codec.http.websocketx.PingWebSocketFrame;
 import io.netty.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Pings a WebSocket, and drops a peer that has gone silent. A pong queues behind unread samples, so
@@ -20,6 +21,7 @@ final class PeerWatch extends ChannelDuplexHandler {
   private final long silenceNanos;
   private long lastSign = System.nanoTime();
   private boolean pinging;
+  private @Nullable Future<?> lastPing;
 
   PeerWatch(ServerConfig config) {
     pingSeconds = config.limit(ServerLimit.PING_SECONDS);
@@ -59,8 +61,10 @@ final class PeerWatch extends ChannelDuplexHandler {
       Channels.orClose(channel.close());
       return;
     }
-    pinging = true;
-    Channels.orClose(channel.writeAndFlush(new PingWebSocketFrame()));
-    pinging = false;
+    if (lastPing == null || lastPing.isDone()) {
+      pinging = true;
+      lastPing = channel.writeAndFlush(new PingWebSocketFrame());
+      pinging = false;
+    }
   }
 }

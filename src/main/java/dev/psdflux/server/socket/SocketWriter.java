@@ -1,6 +1,7 @@
 package dev.psdflux.server.socket;
 
 import dev.psdflux.server.protocol.Frame;
+import dev.psdflux.server.protocol.StreamSession;
 import dev.psdflux.server.quota.Channels;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -19,17 +20,18 @@ import reactor.core.publisher.BaseSubscriber;
  * Netty's own send would hold 128 frames for each stalled client.
  */
 final class SocketWriter extends BaseSubscriber<Frame> {
-  private static final int FRAMES_IN_FLIGHT = 4;
 
   private final Channel channel;
+  private final Runnable onLastSent;
 
-  SocketWriter(Channel channel) {
+  SocketWriter(Channel channel, Runnable onLastSent) {
     this.channel = channel;
+    this.onLastSent = onLastSent;
   }
 
   @Override
   protected void hookOnSubscribe(Subscription subscription) {
-    request(FRAMES_IN_FLIGHT);
+    request(StreamSession.WINDOW);
   }
 
   @Override
@@ -53,7 +55,9 @@ final class SocketWriter extends BaseSubscriber<Frame> {
           new BinaryWebSocketFrame(Unpooled.wrappedBuffer(binary.payload())));
     }
     if (frame instanceof Frame.Close close) {
-      return channel.writeAndFlush(new CloseWebSocketFrame(close.status(), close.reason()));
+      return channel
+          .writeAndFlush(new CloseWebSocketFrame(close.status(), close.reason()))
+          .addListener(sent -> onLastSent.run());
     }
     return writeText(((Frame.Text) frame).payload(), 0);
   }

@@ -7,16 +7,14 @@ import dev.psdflux.server.config.ServerLimit;
 import dev.psdflux.server.protocol.MessageParser;
 import dev.psdflux.server.protocol.StreamSession;
 import dev.psdflux.server.quota.Channels;
-import dev.psdflux.server.quota.InboundMeter;
 import dev.psdflux.server.quota.Usage;
 import io.netty.buffer.ByteBufUtil;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelPipeline;
+import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.handler.codec.http.websocketx.BinaryWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
-import io.netty.handler.codec.http.websocketx.WebSocket13FrameDecoder;
-import io.netty.handler.codec.http.websocketx.WebSocketDecoderConfig;
 import io.netty.handler.codec.http.websocketx.WebSocketFrame;
-import io.netty.handler.codec.http.websocketx.WebSocketFrameAggregator;
 import io.netty.handler.codec.http.websocketx.WebSocketFrameDecoder;
 import java.time.Duration;
 import java.util.Optional;
@@ -33,6 +31,7 @@ import reactor.netty.http.websocket.WebsocketInbound;
 /** Joins WebSocket connections to sessions. The event loop only copies bytes. */
 public final class StreamSocket {
   private static final String DECODER = "wsdecoder";
+  private static final long LONGEST_GRACE_SECONDS = 10;
 
   private record Link(StreamSession session, Connection connection) {}
 
@@ -40,6 +39,7 @@ public final class StreamSocket {
   private final Models models;
   private final Usage usage;
   private final int mostBytes;
+  private final Duration messageGrace;
   private final Set<Link> links = ConcurrentHashMap.newKeySet();
 
   public StreamSocket(ServerConfig config, Models models, Usage usage) {
@@ -47,6 +47,9 @@ public final class StreamSocket {
     this.models = models;
     this.usage = usage;
     mostBytes = (int) config.limit(ServerLimit.MESSAGE_BYTES);
+    messageGrace =
+        Duration.ofSeconds(
+            Math.min(LONGEST_GRACE_SECONDS, config.limit(ServerLimit.SILENCE_SECONDS)));
   }
 
   /** Accepts a connection. With a refusal, that is all that it carries. */
@@ -76,31 +79,35 @@ public final class StreamSocket {
       Optional<PsdFluxException> refusal,
       Runnable onClosed) {
     StreamSession session =
-        new StreamSession(models, usage, Schedulers.parallel(), Schedulers.boundedElastic());
+        new StreamSession(
+            models, usage, Schedulers.parallel(), Schedulers.boundedElastic(), Schedulers.single());
     refusal.ifPresent(session::fail);
     CloseHandshake handshake = new CloseHandshake(mostBytes, session::fail);
-    InboundMeter meter = new InboundMeter(usage.inboundBytes, handshake::stopListening);
-    // The stock decoder closes on a bad frame before a coded error can be sent.
-    WebSocketDecoderConfig decoding =
-        WebSocketDecoderConfig.newBuilder()
-            .maxFramePayloadLength(mostBytes)
-            .closeOnProtocolViolation(false)
-            .build();
-    ChannelPipeline pipeline = connection.channel().pipeline();
-    pipeline.replace(
-        pipeline.get(WebSocketFrameDecoder.class), DECODER, new WebSocket13FrameDecoder(decoding));
-    pipeline.addBefore(DECODER, null, meter).addAfter(DECODER, null, new PeerWatch(config));
-    connection.addHandlerLast(new WebSocketFrameAggregator(mostBytes));
+    Channel channel = connection.channel();
+    InboundMeter meter = new InboundMeter(channel, usage, messageGrace, handshake::stopListening);
+    MessageDecoder decoder = new MessageDecoder(mostBytes, meter);
+    meter.onStop(decoder::trim);
+    // Short reads bound the memory behind a half-sent frame, and one client's turn on the loop.
+    channel
+        .config()
+        .setRecvByteBufAllocator(new FixedRecvByteBufAllocator(MessageDecoder.READ_BYTES));
+    ChannelPipeline pipeline = channel.pipeline();
+    pipeline.replace(pipeline.get(WebSocketFrameDecoder.class), DECODER, decoder);
+    pipeline
+        .addAfter(DECODER, null, new PingResponder())
+        .addAfter(DECODER, null, new PeerWatch(config));
     connection.addHandlerLast(handshake);
     Link link = new Link(session, connection);
     links.add(link);
-    SocketWriter writer = session.frames().subscribeWith(new SocketWriter(connection.channel()));
+    SocketWriter writer =
+        session.frames().subscribeWith(new SocketWriter(channel, session::release));
     connection
         .channel()
         .closeFuture()
         .addListener(
             closed -> {
               writer.dispose();
+              session.release();
               links.remove(link);
               onClosed.run();
             });
@@ -113,8 +120,11 @@ public final class StreamSocket {
 
   private static Mono<Void> receive(
       StreamSession session, WebSocketFrame frame, InboundMeter meter) {
+    int charge = MessageDecoder.chargeFor(frame);
     if (frame instanceof TextWebSocketFrame) {
-      return session.receive(ByteBufUtil.getBytes(frame.content())).doOnTerminate(meter::settle);
+      return session
+          .receive(ByteBufUtil.getBytes(frame.content()))
+          .doOnTerminate(() -> meter.settle(charge));
     }
     if (frame instanceof BinaryWebSocketFrame) {
       session.fail(MessageParser.wrong("send messages as JSON text, not as binary frames"));

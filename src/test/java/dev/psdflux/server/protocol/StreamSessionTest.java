@@ -30,7 +30,7 @@ class StreamSessionTest {
     final Queue<Runnable> tasks = new ArrayDeque<>();
     final Scheduler scheduler = Schedulers.fromExecutor(tasks::add, true);
     final StreamSession session =
-        new StreamSession(models, new Usage(ServerConfig.DEFAULT), scheduler, scheduler);
+        new StreamSession(models, new Usage(ServerConfig.DEFAULT), scheduler, scheduler, scheduler);
     final TestSubscriber<Frame> socket;
 
     Peer(long framesTaken) {
@@ -111,10 +111,22 @@ class StreamSessionTest {
   }
 
   @Example
+  void longNumbersMayBeStringsAndNMeansLimit() {
+    Peer peer =
+        new Peer(100)
+            .say(
+                "{'type':'open','model':'m','seed':'-9223372036854775807','start':'9007199254740993','n':'3','credit':'0'}")
+            .say("{'type':'request','n':'5'}");
+    assertThat(peer.models.options.seed()).isEqualTo(-Long.MAX_VALUE);
+    assertThat(peer.samplesFrom((1L << 53) + 1)).isEqualTo(3);
+    assertThat(peer.frames()).endsWith(NORMAL_CLOSE);
+  }
+
+  @Example
   void aStalledClientHoldsAFewBatchesUntilItLeaves() {
     Peer peer = new Peer(2).say("{'type':'open','model':'m','format':'f64','correct':'reject'}");
     assertThat(peer.frames()).hasSize(2);
-    assertThat(peer.models.batchesDrawn).hasValue(SampleFeed.BATCHES_HELD);
+    assertThat(peer.models.batchesDrawn).hasValue(Backlog.BATCHES_HELD);
     assertThat(peer.models.options.correction()).isEqualTo(SampleOptions.Correction.REJECT);
     peer.socket.cancel();
     assertThat(peer.models.cancelled.getCount()).isZero();
@@ -154,7 +166,8 @@ class StreamSessionTest {
       {"unknown key", open + ",'limti':1}"},
       {"start must be", open + ",'start':-1}"},
       {"limit must be", open + ",'limit':1.5}"},
-      {"seed must be", open + ",'seed':'1'}"},
+      {"seed must be", open + ",'seed':'one'}"},
+      {"differ", open + ",'n':1,'limit':2}"},
       {"seed must be", open + ",'seed':1e30}"},
       {"json, f64", open + ",'format':'csv'}"},
       {"one stream", open + "}", open + "}"},
