@@ -211,7 +211,8 @@ public final class StreamSession {
 
   private void step(Runnable change) {
     try {
-      if (!ended) {
+      // A worker that is being disposed drops its tasks in no order.
+      if (!ended && !work.isDisposed()) {
         change.run();
         pump();
       }
