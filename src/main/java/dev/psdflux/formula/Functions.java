@@ -1,10 +1,10 @@
 package dev.psdflux.formula;
 
 import dev.psdflux.graph.Graph;
-import dev.psdflux.graph.LogDensities;
 import dev.psdflux.graph.Node;
 import dev.psdflux.graph.Op;
 import dev.psdflux.graph.SourceException;
+import dev.psdflux.graph.library.LogDensities;
 import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.LinkedHashMap;

@@ -1,6 +1,5 @@
 package dev.psdflux.graph;
 
-import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -11,12 +10,12 @@ public final class Expression {
 
   private final Node root;
   private final Table table;
-  private final Program program;
+  private final Routine routine;
 
   public Expression(Node root, Table table) {
     this.root = root;
     this.table = table;
-    program = new Program(root, node -> node.arguments.isEmpty(), table);
+    routine = new Routine(List.of(root), table);
   }
 
   /** Returns new scratch space, for use by one thread at a time. */
@@ -26,7 +25,7 @@ public final class Expression {
 
   /** Returns about how much memory the formula and its data take. */
   public long bytes() {
-    return table.bytes() + NODE_BYTES * program.size();
+    return table.bytes() + NODE_BYTES * routine.size();
   }
 
   /** Returns new scratch space for bounding the formula on boxes. */
@@ -46,7 +45,7 @@ public final class Expression {
     for (int at = nodes.size() - 1; at >= 0; at--) {
       Node node = nodes.get(at);
       if (node.op == Op.SIN || node.op == Op.COS || node.op == Op.TAN || inside.contains(node)) {
-        inside.addAll(node.arguments);
+        inside.addAll(node.arguments());
       }
     }
     return inside.stream()
@@ -58,40 +57,18 @@ public final class Expression {
 
   /** Evaluates blocks. A point's value does not depend on the block around it. */
   public final class Runner {
-    private final Machine machine = new Machine(program);
-    private final int[] axisOfInput = new int[program.inputs.size()];
+    private final Routine.Runner runner = routine.newRunner();
 
-    private Runner() {
-      for (int j = 0; j < axisOfInput.length; j++) {
-        Node input = program.inputs.get(j);
-        axisOfInput[j] = input.op == Op.VARIABLE ? (int) input.value : -1;
-        if (input.op == Op.VARIABLE) {
-          machine.input(j).set(new double[Machine.LANES]);
-        }
-      }
-    }
+    private Runner() {}
 
     /** Returns about how much memory this takes. */
     public long bytes() {
-      return machine.bytes();
+      return runner.bytes();
     }
 
     /** Writes the value at each of the first {@code count} points, held as one array per axis. */
     public void evaluate(double[][] axes, int count, double[] out) {
-      for (int from = 0; from < count; from += Machine.LANES) {
-        int size = Math.min(Machine.LANES, count - from);
-        for (int j = 0; j < axisOfInput.length; j++) {
-          if (axisOfInput[j] >= 0) {
-            System.arraycopy(axes[axisOfInput[j]], from, machine.input(j).lanes, 0, size);
-          }
-        }
-        Operand result = machine.run(size);
-        if (result.varies) {
-          System.arraycopy(result.lanes, 0, out, from, size);
-        } else {
-          Arrays.fill(out, from, from + size, result.scalar);
-        }
-      }
+      runner.run(axes, new double[][] {out}, count);
     }
   }
 }

@@ -96,6 +96,7 @@ public final class Intervals {
               lows[a] < highs[b] || lows[b] < highs[a]);
       case AND -> truth(slot, mayHold(a) && mayHold(b), mayFail(a) || mayFail(b));
       case NOT -> truth(slot, mayFail(a), mayHold(a));
+      case HOLDS -> truth(slot, mayHold(a), true);
       case IF -> {
         int one = mayHold(a) ? b : tape.third[slot];
         int other = mayFail(a) ? tape.third[slot] : b;

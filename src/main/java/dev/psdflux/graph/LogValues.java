@@ -67,6 +67,7 @@ final class LogValues {
     return switch (tape.ops[slot]) {
       case LESS, AT_MOST -> Math.abs(values[a] - values[b]) + TINY;
       case NOT -> distance(a, !wanted, depth + 1);
+      case HOLDS -> distance(a, wanted, depth + 1);
       case AND, MULTIPLY -> {
         double left = distance(a, wanted, depth + 1);
         double right = distance(b, wanted, depth + 1);

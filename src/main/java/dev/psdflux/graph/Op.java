@@ -6,6 +6,9 @@ public enum Op {
   VARIABLE,
   COLUMN,
   SUM,
+  /** A {@link Kernel}, and one of its results. */
+  CALL,
+  RESULT,
   ADD,
   SUBTRACT,
   MULTIPLY,
@@ -23,6 +26,8 @@ public enum Op {
   EQUAL,
   AND,
   NOT,
+  /** 1 if its argument is neither 0 nor NaN, and otherwise 0. */
+  HOLDS,
   IF,
   /** The logarithm of the standard normal distribution function. */
   LOG_PHI,
@@ -41,5 +46,6 @@ public enum Op {
   COSH,
   TANH,
   ERF,
-  LGAMMA
+  LGAMMA,
+  DIGAMMA
 }

@@ -1,119 +1,179 @@
 package dev.psdflux.graph;
 
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.Deque;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.DoubleStream;
 
-/** An immutable list of steps that computes a node from its inputs, in few registers. */
+/**
+ * An immutable list of steps that computes nodes from their inputs, in few registers. An operand is
+ * a slot, or the complement of a constant's index.
+ */
 final class Program {
+  /** The numbers in a step: its operation, three operands, and a slot that is none of them. */
+  static final int STEP = 5;
+
   /** The nodes that the caller supplies. They fill the first slots, and registers follow. */
   final List<Node> inputs = new ArrayList<>();
 
-  final List<Step> steps = new ArrayList<>();
+  /** The kernels, one for each step that is a call, in order. */
+  final List<Invocation> invocations = new ArrayList<>();
+
+  final int[] code;
+  final double[] constants;
   final int slots;
-  final int result;
+  final int[] results;
 
-  /** One operation, from slots to a slot that is none of them. */
-  record Step(Op op, int[] from, int to, @Nullable RowSum sum) {}
+  record Invocation(Kernel kernel, int[] from, int[] to) {}
 
-  Program(Node root, Predicate<Node> isInput, Table table) {
+  Program(List<Node> roots, Predicate<Node> isInput, Table table) {
     Map<Node, RowSum> sums = new HashMap<>();
-    Map<Node, Integer> uses = new HashMap<>(Map.of(root, 1));
-    List<Node> inner = new ArrayList<>();
-    Deque<Node> pending = new ArrayDeque<>(List.of(root));
-    while (!pending.isEmpty()) {
-      Node node = pending.pop();
-      if (isInput.test(node)) {
-        inputs.add(node);
-        continue;
-      }
-      inner.add(node);
-      if (node.op == Op.SUM) {
-        sums.put(node, new RowSum(node.arguments.get(0), table));
-      }
-      for (Node argument : argumentsOf(node, sums)) {
-        if (uses.merge(argument, 1, Integer::sum) == 1) {
-          pending.push(argument);
-        }
-      }
-    }
-    inner.sort(Comparator.comparingInt(node -> node.id));
-    Map<Node, List<Node>> operands = new HashMap<>();
-    inner.forEach(node -> operands.put(node, argumentsOf(node, sums)));
-    inner.forEach(node -> fuse(node, operands, uses));
-    Registers registers = new Registers(inputs, uses);
-    for (Node node : inner) {
-      List<Node> from = operands.get(node);
-      if (from != null) {
-        Op op = node.op == Op.ADD && from.size() == 3 ? Op.MULTIPLY_ADD : node.op;
-        int to = registers.claim(node);
-        steps.add(
-            new Step(op, from.stream().mapToInt(registers::read).toArray(), to, sums.get(node)));
-      }
-    }
-    result = registers.read(root);
-    slots = registers.count;
+    Order order =
+        Schedule.of(
+            roots,
+            () ->
+                new Order(
+                    isInput,
+                    sum ->
+                        sums.computeIfAbsent(sum, key -> new RowSum(key.arguments(), table))
+                            .pointInputs()));
+    Writer writer = new Writer(order, roots, isInput, sums);
+    results = roots.stream().mapToInt(writer::read).toArray();
+    code = Arrays.copyOf(writer.steps, writer.length);
+    constants = writer.pool.build().toArray();
+    slots = writer.slotCount;
   }
 
   int size() {
-    return steps.size();
+    return code.length / STEP;
   }
 
-  private static List<Node> argumentsOf(Node node, Map<Node, RowSum> sums) {
-    RowSum sum = sums.get(node);
-    return sum == null ? node.arguments : sum.pointInputs();
-  }
+  /** Writes the steps. It hands out slots, and takes each back after its last reading. */
+  private final class Writer {
+    private final Order order;
+    private final int[] uses;
+    private final int[] slotOf;
+    private final boolean[] fused;
+    private final DoubleStream.Builder pool = DoubleStream.builder();
+    private final int[] steps;
+    private int[] free = new int[16];
+    private int freeCount;
+    private int poolSize;
+    private int length;
+    private int slotCount;
 
-  /**
-   * Lets an addition absorb a product that nothing else uses, which saves a pass over the lanes.
-   */
-  private static void fuse(Node node, Map<Node, List<Node>> operands, Map<Node, Integer> uses) {
-    for (int side = 1; side >= 0 && node.op == Op.ADD; side--) {
-      Node product = node.arguments.get(side);
-      if (product.op == Op.MULTIPLY
-          && uses.getOrDefault(product, 0) == 1
-          && operands.remove(product) != null) {
-        operands.put(
-            node,
-            List.of(
-                product.arguments.get(0), product.arguments.get(1), node.arguments.get(1 - side)));
-        return;
+    Writer(Order order, List<Node> roots, Predicate<Node> isInput, Map<Node, RowSum> sums) {
+      this.order = order;
+      uses = Schedule.uses(order);
+      slotOf = new int[uses.length];
+      fused = new boolean[uses.length];
+      roots.stream().mapToInt(order::position).filter(at -> at >= 0).forEach(at -> uses[at]++);
+      int count = 0;
+      for (int at = 0; at < uses.length; at++) {
+        Node node = order.get(at);
+        if (isInput.test(node)) {
+          inputs.add(node);
+          slotOf[at] = slotCount++;
+        } else if (!fuse(node, isInput)) {
+          count++;
+        }
+      }
+      steps = new int[STEP * count];
+      for (int at = 0; at < uses.length; at++) {
+        Node node = order.get(at);
+        RowSum sum = node.op == Op.SUM ? sums.get(node) : null;
+        if (isInput.test(node) || fused[at] || node.op == Op.RESULT) {
+          continue;
+        }
+        if (sum != null) {
+          invoke(sum, sum.pointInputs(), new Node[] {node});
+        } else if (node instanceof Node.Call call) {
+          invoke(call.kernel, call.inputs, call.results);
+        } else {
+          write(at, node);
+        }
       }
     }
-  }
 
-  /** Hands out slots, and takes each back after its last reading. */
-  private static final class Registers {
-    private final Map<Node, Integer> slots = new HashMap<>();
-    private final Map<Node, Integer> uses;
-    private final Deque<Integer> free = new ArrayDeque<>();
-    private final int inputs;
-    private int count;
-
-    Registers(List<Node> inputs, Map<Node, Integer> uses) {
-      this.uses = uses;
-      this.inputs = inputs.size();
-      inputs.forEach(this::claim);
-    }
-
-    int claim(Node node) {
-      int slot = free.isEmpty() ? count++ : free.pop();
-      slots.put(node, slot);
-      return slot;
-    }
-
-    int read(Node node) {
-      int slot = slots.getOrDefault(node, -1);
-      if (uses.merge(node, -1, Integer::sum) == 0 && slot >= inputs) {
-        free.push(slot);
+    /** Lets an addition absorb a product that nothing else uses, which saves a pass. */
+    private boolean fuse(Node node, Predicate<Node> isInput) {
+      for (int side = 1; side >= 0 && node.op == Op.ADD; side--) {
+        Node product = node.argument(side);
+        if (product.op == Op.MULTIPLY
+            && !isInput.test(product)
+            && uses[order.position(product)] == 1) {
+          fused[order.position(product)] = true;
+          return true;
+        }
       }
-      return slot;
+      return false;
+    }
+
+    private void write(int at, Node node) {
+      slotOf[at] = claim();
+      for (int side = 0; side < 2 && node.op == Op.ADD; side++) {
+        Node product = node.argument(side);
+        if (!product.isConstant() && fused[order.position(product)]) {
+          int a = read(product.argument(0));
+          int b = read(product.argument(1));
+          step(Op.MULTIPLY_ADD, a, b, read(node.argument(1 - side)), slotOf[at]);
+          return;
+        }
+      }
+      int a = read(node.argument(0));
+      int b = node.arity() > 1 ? read(node.argument(1)) : a;
+      step(node.op, a, b, node.arity() > 2 ? read(node.argument(2)) : b, slotOf[at]);
+    }
+
+    private void invoke(Kernel kernel, List<Node> arguments, Node[] outputs) {
+      int[] to = new int[outputs.length];
+      Arrays.setAll(to, j -> claim());
+      invocations.add(
+          new Invocation(kernel, arguments.stream().mapToInt(this::read).toArray(), to));
+      step(Op.CALL, 0, 0, 0, 0);
+      for (int j = 0; j < to.length; j++) {
+        int at = order.position(outputs[j]);
+        if (at < 0) {
+          release(to[j]);
+        } else {
+          slotOf[at] = to[j];
+        }
+      }
+    }
+
+    @SuppressWarnings("EnumOrdinal") // steps are never stored
+    private void step(Op op, int a, int b, int c, int to) {
+      steps[length++] = op.ordinal();
+      steps[length++] = a;
+      steps[length++] = b;
+      steps[length++] = c;
+      steps[length++] = to;
+    }
+
+    private int read(Node node) {
+      if (node.isConstant()) {
+        pool.add(node.value);
+        return ~poolSize++;
+      }
+      int at = order.position(node);
+      if (--uses[at] == 0 && slotOf[at] >= inputs.size()) {
+        release(slotOf[at]);
+      }
+      return slotOf[at];
+    }
+
+    private int claim() {
+      return freeCount == 0 ? slotCount++ : free[--freeCount];
+    }
+
+    private void release(int slot) {
+      if (freeCount == free.length) {
+        free = Arrays.copyOf(free, 2 * freeCount);
+      }
+      free[freeCount++] = slot;
     }
   }
 }

@@ -36,6 +36,7 @@ final class Scalars {
       case EQUAL -> a == b ? 1 : a < b || a > b ? 0 : Double.NaN;
       case AND -> a == 0 || b == 0 ? 0 : Double.isNaN(a) || Double.isNaN(b) ? Double.NaN : 1;
       case NOT -> a == 0 ? 1 : Double.isNaN(a) ? a : 0;
+      case HOLDS -> Math.abs(a) > 0 ? 1 : 0;
       case IF -> a == 0 ? c : Double.isNaN(a) ? a : b;
       default -> function(op, a);
     };
@@ -59,6 +60,7 @@ final class Scalars {
       case TANH -> FastMath.tanh(x);
       case ERF -> Math.abs(x) < 1e-10 ? x * (2 / Math.sqrt(Math.PI)) : Erf.erf(x);
       case LGAMMA -> logGamma(x);
+      case DIGAMMA -> Gamma.digamma(x);
       case LOG_PHI -> logPhi(x);
       default -> throw new IllegalArgumentException(op + " is not a function");
     };

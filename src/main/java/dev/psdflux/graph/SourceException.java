@@ -4,6 +4,9 @@ import dev.psdflux.api.ErrorCode;
 
 /** A fault at one place in a formula. Whoever knows where the formula came from reports it. */
 public final class SourceException extends RuntimeException {
+  /** The offset of a fault whose place only the caller knows. */
+  public static final int HERE = -1;
+
   private static final long serialVersionUID = 1L;
 
   private final ErrorCode code;

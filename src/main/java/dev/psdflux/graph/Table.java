@@ -63,9 +63,9 @@ public final class Table {
   }
 
   private double[][] compute(Node node) {
-    Program program = new Program(node, leaf -> leaf.arguments.isEmpty(), this);
+    Program program = new Program(List.of(node), leaf -> leaf.arity() == 0, this);
     charge(program.size());
-    Machine machine = new Machine(program);
+    Machine machine = new Machine(program, Machine.LANES);
     double[][] tiles = new double[(rows() + Machine.LANES - 1) / Machine.LANES][];
     for (int tile = 0; tile < tiles.length; tile++) {
       int from = tile * Machine.LANES;
@@ -79,7 +79,8 @@ public final class Table {
                       columns.get((int) program.inputs.get(j).value), from, from + count));
         }
       }
-      tiles[tile] = Arrays.copyOf(machine.run(count).lanes, count);
+      machine.run(count);
+      tiles[tile] = Arrays.copyOf(machine.result(0).lanes, count);
     }
     return tiles;
   }

@@ -54,7 +54,7 @@ final class Tape {
     tiles = new double[ops.length][0][];
     for (int slot = 0; slot < ops.length; slot++) {
       Node node = nodes.get(slot);
-      List<Node> arguments = node.arguments;
+      List<Node> arguments = node.arguments();
       if (node.byPoint && !arguments.isEmpty()) {
         first[slot] = slots.getOrDefault(arguments.get(0), 0);
         second[slot] = slots.getOrDefault(arguments.get(arguments.size() / 2), 0);
@@ -87,7 +87,7 @@ final class Tape {
     while (!pending.isEmpty()) {
       Node node = pending.pop();
       if (entered.test(node)) {
-        node.arguments.stream().filter(seen::add).forEach(pending::push);
+        node.arguments().stream().filter(seen::add).forEach(pending::push);
       }
     }
     List<Node> sorted = new ArrayList<>(seen);

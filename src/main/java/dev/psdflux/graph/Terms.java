@@ -110,15 +110,15 @@ public final class Terms {
 
   /** Records what shapes a node can have, given those of its arguments. */
   private void classify(Node node) {
-    if (!node.byPoint || node.arguments.isEmpty()) {
+    if (!node.byPoint || node.arguments().isEmpty()) {
       return;
     }
     Op op = node.op;
-    Node last = node.arguments.get(node.arguments.size() - 1);
+    Node last = node.arguments().get(node.arguments().size() - 1);
     boolean turns =
         switch (op) {
           case ABS, POWER, SIN, COS, COSH, MAX, MIN -> true;
-          case MULTIPLY -> node.arguments.get(0).byPoint && last.byPoint;
+          case MULTIPLY -> node.arguments().get(0).byPoint && last.byPoint;
           default -> false;
         };
     mark(curved, node, turns || any(curved, node));
@@ -130,7 +130,7 @@ public final class Terms {
         node,
         switch (op) {
           case EXP -> curved.contains(last);
-          case DIVIDE -> wells.contains(last) || bumps.contains(node.arguments.get(0));
+          case DIVIDE -> wells.contains(last) || bumps.contains(node.arguments().get(0));
           case POWER -> isReciprocal(node) || any(bumps, node) || curved.contains(last);
           case MULTIPLY, SQRT -> any(bumps, node);
           default -> false;
@@ -142,17 +142,18 @@ public final class Terms {
         conditions,
         node,
         switch (op) {
-          case LESS, AT_MOST, AND, NOT -> true;
+          case LESS, AT_MOST, AND, NOT, HOLDS -> true;
           case MULTIPLY ->
               any(conditions, node)
-                  && node.arguments.stream().allMatch(a -> !a.byPoint || conditions.contains(a));
+                  && node.arguments().stream().allMatch(a -> !a.byPoint || conditions.contains(a));
           default -> false;
         });
   }
 
   private boolean isReciprocal(Node power) {
-    Node exponent = power.arguments.get(1);
-    return wells.contains(power.arguments.get(0)) && !(exponent.isConstant() && exponent.value > 0);
+    Node exponent = power.arguments().get(1);
+    return wells.contains(power.arguments().get(0))
+        && !(exponent.isConstant() && exponent.value > 0);
   }
 
   private void visit(Visit visit) {
@@ -167,8 +168,8 @@ public final class Terms {
       component(node, sign, Space.DENSITY);
       space = Space.DENSITY;
     }
-    Node first = node.arguments.get(0);
-    Node last = node.arguments.get(node.arguments.size() - 1);
+    Node first = node.arguments().get(0);
+    Node last = node.arguments().get(node.arguments().size() - 1);
     switch (node.op) {
       case ADD, SUBTRACT, SUM -> {
         summand(first, sign, space);
@@ -192,7 +193,7 @@ public final class Terms {
    */
   private boolean isSharpDatum(Node node) {
     boolean mixture =
-        node.op == Op.LOG_ADD_EXP || (node.op == Op.LOG && node.arguments.get(0).op == Op.ADD);
+        node.op == Op.LOG_ADD_EXP || (node.op == Op.LOG && node.arguments().get(0).op == Op.ADD);
     return mixture && rows <= MOST_DATA_ROWS && !rescaled.contains(node);
   }
 
@@ -204,8 +205,8 @@ public final class Terms {
   }
 
   private void product(Node node, int sign, Space space) {
-    Node left = node.arguments.get(0);
-    Node right = node.arguments.get(1);
+    Node left = node.arguments().get(0);
+    Node right = node.arguments().get(1);
     if (left.equals(right)) {
       if (!node.byRow) {
         enter(left, 0, space);
@@ -228,13 +229,13 @@ public final class Terms {
 
   private void branches(Node node, int sign, Space space) {
     for (int side = 1; side <= 2; side++) {
-      Node branch = node.arguments.get(side);
+      Node branch = node.arguments().get(side);
       boolean empty =
           branch.isConstant()
               && (Double.isNaN(branch.value)
                   || branch.value == (space == Space.DENSITY ? 0 : Double.NEGATIVE_INFINITY));
       if (!empty) {
-        window(node.arguments.get(0), side == 1 ? 1 : -1, space);
+        window(node.arguments().get(0), side == 1 ? 1 : -1, space);
         if (!node.byRow || space == Space.DENSITY) {
           component(branch, sign, space);
         }
@@ -244,7 +245,7 @@ public final class Terms {
   }
 
   private void function(Node node, int sign, Space space) {
-    for (Node argument : node.arguments) {
+    for (Node argument : node.arguments()) {
       switch (node.op) {
         case LOG, LOG1P -> {
           if (sign <= 0 && curved.contains(argument) && isSmallAtPeak(node)) {
@@ -288,8 +289,8 @@ public final class Terms {
     Node core = node;
     int signed = sign;
     while (core.op == Op.MULTIPLY || core.op == Op.DIVIDE) {
-      Node left = core.arguments.get(0);
-      Node right = core.arguments.get(1);
+      Node left = core.arguments().get(0);
+      Node right = core.arguments().get(1);
       if (right.byPoint && (left.byPoint || core.op == Op.DIVIDE)) {
         break;
       }
@@ -310,7 +311,7 @@ public final class Terms {
 
   private void enter(Node node, int sign, Space space) {
     Visit visit = new Visit(node, sign, space);
-    if (node.byPoint && !node.arguments.isEmpty() && visited.add(visit)) {
+    if (node.byPoint && !node.arguments().isEmpty() && visited.add(visit)) {
       pending.add(visit);
     }
   }
@@ -321,7 +322,7 @@ public final class Terms {
   }
 
   private static boolean any(Set<Node> kind, Node node) {
-    return node.arguments.stream().anyMatch(kind::contains);
+    return node.arguments().stream().anyMatch(kind::contains);
   }
 
   private static void mark(Set<Node> kind, Node node, boolean belongs) {

@@ -1,5 +1,6 @@
 package dev.psdflux.numeric;
 
+import java.util.concurrent.CancellationException;
 import java.util.function.Supplier;
 
 /**
@@ -23,6 +24,14 @@ public final class Checkpoint {
     if (Thread.currentThread() instanceof Supervised thread) {
       thread.check();
     }
+  }
+
+  /** Does the same, and also throws on a thread that was interrupted, as a cancelled fit's is. */
+  public static void passOrInterrupt() {
+    if (Thread.currentThread().isInterrupted()) {
+      throw new CancellationException();
+    }
+    pass();
   }
 
   /** Does work that is needed only once, and so says nothing of what later work will cost. */

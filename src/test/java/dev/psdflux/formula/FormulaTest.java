@@ -139,7 +139,7 @@ class FormulaTest {
 
   @Test
   void anInterruptEndsALongSum() {
-    Expression formula = scope(5000).compile("sum(sin(a*x))");
+    Expression formula = scope(50_000).compile("sum(sin(a*x))");
     Thread.currentThread().interrupt();
     try {
       assertThatThrownBy(() -> valueAt(formula, 1, 1)).isInstanceOf(CancellationException.class);

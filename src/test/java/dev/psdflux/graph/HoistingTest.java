@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.psdflux.formula.FormulaScope;
+import dev.psdflux.graph.library.LogDensities;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Map;
@@ -82,8 +83,8 @@ class HoistingTest {
 
   private static int steps(Node node, Table table) {
     return node.op == Op.SUM
-        ? new Program(node.arguments.get(0), input -> !input.isMixed(), table).size()
-        : node.arguments.stream().mapToInt(argument -> steps(argument, table)).sum();
+        ? new Program(node.arguments(), input -> !input.isMixed(), table).size()
+        : node.arguments().stream().mapToInt(argument -> steps(argument, table)).sum();
   }
 
   private static double valueAt(Expression.Runner formula, double... point) {

@@ -20,7 +20,14 @@ class IntervalsTest {
   private static final List<Op> OPS =
       List.copyOf(
           EnumSet.complementOf(
-              EnumSet.of(Op.CONSTANT, Op.VARIABLE, Op.COLUMN, Op.SUM, Op.MULTIPLY_ADD)));
+              EnumSet.of(
+                  Op.CONSTANT,
+                  Op.VARIABLE,
+                  Op.COLUMN,
+                  Op.SUM,
+                  Op.CALL,
+                  Op.RESULT,
+                  Op.MULTIPLY_ADD)));
   private static final int POINTS = 24;
 
   @Property(tries = 1500, seed = "1")

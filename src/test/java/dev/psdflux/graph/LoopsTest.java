@@ -16,7 +16,7 @@ class LoopsTest {
   @Property(tries = 20, seed = "1")
   void everyLoopGivesTheBitsOfItsScalarOperation(@ForAll long seed) {
     Random random = new Random(seed);
-    for (Op op : EnumSet.range(Op.ADD, Op.LGAMMA)) {
+    for (Op op : EnumSet.range(Op.ADD, Op.values()[Op.values().length - 1])) {
       for (int varying = 0; varying < 8; varying++) {
         Operand a = operand(random, (varying & 1) != 0);
         Operand b = operand(random, (varying & 2) != 0);

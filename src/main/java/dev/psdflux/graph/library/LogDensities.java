@@ -1,4 +1,8 @@
-package dev.psdflux.graph;
+package dev.psdflux.graph.library;
+
+import dev.psdflux.graph.Graph;
+import dev.psdflux.graph.Node;
+import dev.psdflux.graph.Op;
 
 /**
  * Stan's normalised log densities. Each is minus infinity outside its support and NaN for invalid
@@ -106,7 +110,7 @@ public final class LogDensities {
 
   private Node checked(Node value, Node valid) {
     Node guard = graph.apply(Op.IF, valid, zero, graph.constant(Double.NaN));
-    return guard.equals(zero) ? value : plusTerm(value, guard);
+    return guard.is(0) ? value : plusTerm(value, guard);
   }
 
   private Node weighted(Node weight, Node log) {
