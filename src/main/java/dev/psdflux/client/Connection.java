@@ -21,6 +21,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
+import reactor.core.Disposables;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.FluxSink;
 import reactor.core.publisher.Mono;
@@ -29,11 +30,12 @@ import reactor.core.publisher.Mono;
 final class Connection<T> implements WebSocket.Listener {
   private static final ObjectMapper JSON = new ObjectMapper();
   private static final int MOST_CREDIT = 1 << 18;
-  // The server pings at least every 20 seconds.
-  private static final Duration SILENCE = Duration.ofSeconds(60);
+  // The server pings at least every 20 seconds. Two checks fit within the default timeout.
+  private static final Duration SILENCE = Duration.ofSeconds(25);
 
   private final FluxSink<T> sink;
   private final Position position;
+  private final Deadline deadline;
   private final int creditPerItem;
   private final Function<Batch, Iterable<T>> cut;
   private final StringBuilder text = new StringBuilder();
@@ -45,24 +47,34 @@ final class Connection<T> implements WebSocket.Listener {
   private long nextIndex;
   private long owed;
   private int columns;
+  private boolean fitting;
 
   Connection(
-      FluxSink<T> sink, Position position, int creditPerItem, Function<Batch, Iterable<T>> cut) {
+      FluxSink<T> sink,
+      Position position,
+      Deadline deadline,
+      int creditPerItem,
+      Function<Batch, Iterable<T>> cut) {
     this.sink = sink;
     this.position = position;
+    this.deadline = deadline;
     this.creditPerItem = creditPerItem;
     this.cut = cut;
     nextIndex = position.remainder().start();
   }
 
-  void open(WebSocket.Builder builder, URI address, String openMessage) {
+  void open(WebSocket.Builder builder, URI address, JsonNode open) {
     CompletableFuture<WebSocket> connected = builder.buildAsync(address, this);
     synchronized (this) {
       lastSend = connected;
     }
-    send(openMessage);
+    send(open.toString());
     Mono.fromFuture(connected).subscribe(null, this::lose);
-    Disposable watch = Flux.interval(SILENCE).subscribe(tick -> checkAlive());
+    // Only a stream gains from dropping a silent connection early, since a fit does not resume.
+    Disposable watch =
+        open.has("model")
+            ? Flux.interval(SILENCE).subscribe(tick -> checkAlive())
+            : Disposables.disposed();
     sink.onRequest(count -> grant())
         .onDispose(
             () -> {
@@ -103,6 +115,10 @@ final class Connection<T> implements WebSocket.Listener {
 
   @Override
   public @Nullable CompletionStage<?> onPing(WebSocket socket, ByteBuffer message) {
+    // One stage of a costly fit can outlast the timeout, and the server limits a fit's time itself.
+    if (fitting) {
+      deadline.extend();
+    }
     return readOn(socket);
   }
 
@@ -119,7 +135,11 @@ final class Connection<T> implements WebSocket.Listener {
 
   private void handle(JsonNode message) {
     String type = message.path("type").asText();
-    if (type.equals("ready")) {
+    if (type.equals("progress")) {
+      fitting = true;
+      deadline.extend();
+    } else if (type.equals("ready")) {
+      fitting = false;
       position.confirm(message);
       columns = message.path("columns").size();
     } else if (type.equals("warning")) {
