@@ -1,0 +1,4 @@
+export { Client } from "./client.js";
+export type { ClientOptions, Model, Stream, StreamOptions } from "./client.js";
+export { PsdFluxError } from "./errors.js";
+export type { Batch, Report } from "./messages.js";

@@ -1,0 +1,169 @@
+import { Deadline } from "./deadline.js";
+import { Interrupted, PsdFluxError } from "./errors.js";
+import { decode, decodeBatch, encode } from "./messages.js";
+import type { Batch, Message, Ready, Report } from "./messages.js";
+import { type Endpoint, Socket } from "./socket.js";
+
+/** The model to stream. With a report, no model of another report is accepted. */
+export interface Source {
+  model?: string;
+  problem?: string;
+  report?: Report;
+}
+
+/** All that an `open` needs to say to continue a stream. */
+export interface Position {
+  seed: bigint;
+  start: bigint;
+  limit?: bigint;
+  correct?: string;
+}
+
+/** The protocol for one stream, over as many connections as it takes. */
+export class Session {
+  ready: Ready | undefined;
+  readonly #deadline: Deadline;
+
+  constructor(
+    private readonly endpoint: Endpoint,
+    private readonly source: Source,
+    readonly position: Position,
+    private readonly credit: number,
+    private readonly signal: AbortSignal = new AbortController().signal,
+  ) {
+    this.#deadline = new Deadline(endpoint.timeout);
+  }
+
+  async *batches(): AsyncGenerator<Batch, void, undefined> {
+    let fit = this.source.model === undefined;
+    for (;;) {
+      this.signal.throwIfAborted();
+      const socket = await Socket.open(this.endpoint, this.#open(fit));
+      // The caller may abort between batches, and never come back.
+      const close = (): void => socket.close();
+      this.signal.addEventListener("abort", close);
+      let interruption: Interrupted;
+      try {
+        const ready = await this.#awaitReady(socket, fit);
+        fit = !ready;
+        if (!ready) continue;
+        return yield* this.#read(socket, ready.columns.length);
+      } catch (failure) {
+        if (!(failure instanceof Interrupted)) throw failure;
+        interruption = failure;
+      } finally {
+        this.signal.removeEventListener("abort", close);
+        close();
+      }
+      if (this.ready && this.position.limit === 0n) return;
+      await this.#deadline.backOff(interruption, this.signal);
+    }
+  }
+
+  #open(fit: boolean): string {
+    const what = fit ? { problem: this.source.problem } : { model: this.source.model };
+    return encode({ type: "open", format: "f64", credit: this.credit, ...what, ...this.position });
+  }
+
+  /** Gives nothing if the server has lost the model, and the problem can bring it back. */
+  async #awaitReady(socket: Socket, fit: boolean): Promise<Ready | undefined> {
+    const canRefit = !fit && this.source.problem !== undefined;
+    let fitting = false;
+    for (;;) {
+      const { left, timeout } = this.#deadline;
+      // Leaving would cancel a fit, so it gets the whole timeout for each step.
+      const message = await this.#receive(
+        socket,
+        fitting ? timeout : fit ? left : this.#patience(),
+      );
+      if (message.type === "progress" || (fitting && message.type === "ready")) {
+        // The clock stops but is not reset, so a fit that is always cut off still ends.
+        fitting = true;
+        this.#deadline.left = left;
+      }
+      if (message.type === "ready") return this.#confirm(message);
+      if (message.type === "error" && message.code === "unknown-model" && canRefit) return;
+      if (message.type === "frame") {
+        throw new PsdFluxError("internal", "the server sent samples before `ready`");
+      }
+      if (message.type === "evaluate") {
+        throw new PsdFluxError("bad-problem", "this client cannot lend a remote density");
+      }
+      this.#surface(message);
+    }
+  }
+
+  #confirm(ready: Ready): Ready {
+    const { model, report } = this.source;
+    if (report && JSON.stringify([model, report]) !== JSON.stringify([ready.model, ready.report])) {
+      throw new PsdFluxError(
+        "bad-model",
+        `the server now has another model in place of ${model}, so the stream cannot resume`,
+      );
+    }
+    this.ready = ready;
+    return ready;
+  }
+
+  async *#read(socket: Socket, columns: number): AsyncGenerator<Batch, void, undefined> {
+    let owed = this.credit;
+    for (;;) {
+      const message = await this.#receive(socket, this.#patience());
+      if (message.type === "frame") {
+        const batch = decodeBatch(message.bytes, columns);
+        this.#advance(batch);
+        owed -= batch.size;
+        this.#deadline.reset();
+        yield batch;
+        if (owed <= this.credit / 2) {
+          socket.send(encode({ type: "request", n: this.credit - owed }));
+          owed = this.credit;
+        }
+      } else if (message.type !== "complete") {
+        this.#surface(message);
+      } else if (this.position.limit) {
+        throw new PsdFluxError(
+          "bad-request",
+          `the stream ended ${this.position.limit} samples early`,
+        );
+      } else {
+        return;
+      }
+    }
+  }
+
+  #advance({ start, size }: Batch): void {
+    const position = this.position;
+    if (start !== position.start) {
+      throw new PsdFluxError(
+        "internal",
+        `the server sent sample ${start} in place of ${position.start}`,
+      );
+    }
+    if (position.limit !== undefined) {
+      if (size > position.limit) {
+        throw new PsdFluxError("internal", "the server sent samples past the limit");
+      }
+      position.limit -= BigInt(size);
+    }
+    position.start += BigInt(size);
+  }
+
+  // A connection can die without a sign. Half the timeout leaves time to replace it.
+  #patience(): number {
+    return Math.min(this.#deadline.left, this.#deadline.timeout / 2);
+  }
+
+  async #receive(socket: Socket, milliseconds: number): Promise<Message> {
+    if (this.#deadline.left <= 0) throw new Interrupted("the server sent no samples");
+    return decode(await this.#deadline.count(socket.receive(milliseconds, this.signal)));
+  }
+
+  #surface(message: Message): void {
+    if (message.type === "warning") this.endpoint.onWarning(message.message);
+    if (message.type !== "error") return;
+    throw message.code === "busy" || message.code === "io"
+      ? new Interrupted(message.message, message.code)
+      : new PsdFluxError(message.code, message.message);
+  }
+}
