@@ -7,7 +7,7 @@ const LONG_MAX = 2n ** 63n - 1n;
 
 export interface ClientOptions {
   token?: string;
-  /** Milliseconds to wait for a sample or a step of a fit, over all attempts. A minute by default. */
+  /** Milliseconds to wait for a sample, over all attempts. A minute by default. */
   timeout?: number;
   /** Hears of a rough fit, and of trouble that does not end a stream. `console.warn` by default. */
   onWarning?: (warning: string) => void;

@@ -29,7 +29,7 @@ export interface Ready {
 export type Message =
   | Ready
   | { type: "frame"; bytes: ArrayBuffer }
-  | { type: "progress" | "evaluate" | "complete" }
+  | { type: "progress" | "pong" | "evaluate" | "complete" }
   | { type: "warning"; message: string }
   | { type: "error"; code: string; message: string };
 
@@ -43,7 +43,8 @@ export function encode(message: Record<string, string | number | bigint | undefi
   return `{${members.join(",")}}`;
 }
 
-export function decode(data: string | ArrayBuffer): Message {
+export function decode(data: string | ArrayBuffer | null): Message {
+  if (data === null) return { type: "pong" };
   if (typeof data !== "string") return { type: "frame", bytes: data };
   try {
     return { ...JSON.parse(data) } as Message;

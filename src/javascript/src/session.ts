@@ -71,12 +71,11 @@ export class Session {
     let fitting = false;
     for (;;) {
       const { left, timeout } = this.#deadline;
-      // Leaving would cancel a fit, so it gets the whole timeout for each step.
-      const message = await this.#receive(
-        socket,
-        fitting ? timeout : fit ? left : this.#patience(),
-      );
-      if (message.type === "progress" || (fitting && message.type === "ready")) {
+      // One stage of a costly fit can outlast the timeout, and the server limits a fit's time
+      // itself. So a fit goes on for as long as the server answers pings.
+      const milliseconds = fitting ? timeout : fit ? left : this.#patience();
+      const message = await this.#receive(socket, milliseconds, fitting);
+      if (message.type === "progress" || (fitting && ["pong", "ready"].includes(message.type))) {
         // The clock stops but is not reset, so a fit that is always cut off still ends.
         fitting = true;
         this.#deadline.left = left;
@@ -154,9 +153,9 @@ export class Session {
     return Math.min(this.#deadline.left, this.#deadline.timeout / 2);
   }
 
-  async #receive(socket: Socket, milliseconds: number): Promise<Message> {
+  async #receive(socket: Socket, milliseconds: number, probe = false): Promise<Message> {
     if (this.#deadline.left <= 0) throw new Interrupted("the server sent no samples");
-    return decode(await this.#deadline.count(socket.receive(milliseconds, this.signal)));
+    return decode(await this.#deadline.count(socket.receive(milliseconds, this.signal, probe)));
   }
 
   #surface(message: Message): void {

@@ -1,6 +1,8 @@
 import { sleep } from "./deadline.js";
 import { Interrupted, PsdFluxError } from "./errors.js";
 
+const LONGEST_PROBE = 60_000;
+
 /** How to reach a server, and how long to keep trying. */
 export interface Endpoint {
   url: string;
@@ -14,8 +16,9 @@ export class Socket {
   readonly #socket: WebSocket;
   readonly #drop: () => void;
   // Credit bounds this queue.
-  readonly #inbox: (string | ArrayBuffer)[] = [];
+  readonly #inbox: (string | ArrayBuffer | null)[] = [];
   #failure: Error | undefined;
+  #ping: (() => void) | undefined;
   #wake: (() => void) | undefined;
 
   /** Starts to connect, and sends `first` once it has. */
@@ -32,6 +35,8 @@ export class Socket {
     // A closing handshake with a dead peer would keep the process alive.
     const wrapper = new Socket(socket as unknown as WebSocket, first, () => socket.terminate());
     socket.on("unexpected-response", (_, answer) => wrapper.#fail(refusal(answer.statusCode ?? 0)));
+    socket.on("pong", () => wrapper.#accept(null));
+    wrapper.#ping = () => socket.ping();
     return wrapper;
   }
 
@@ -44,10 +49,7 @@ export class Socket {
       unexplained = "it was lost";
       socket.send(first);
     };
-    socket.onmessage = ({ data }: MessageEvent<string | ArrayBuffer>) => {
-      this.#inbox.push(data);
-      this.#wake?.();
-    };
+    socket.onmessage = ({ data }: MessageEvent<string | ArrayBuffer>) => this.#accept(data);
     socket.onerror = (event) => {
       const reason = "message" in event ? String(event.message) : "";
       this.#fail(new Interrupted(`the connection failed: ${reason || unexplained}`));
@@ -61,9 +63,19 @@ export class Socket {
     if (this.#socket.readyState === this.#socket.OPEN) this.#socket.send(text);
   }
 
-  async receive(milliseconds: number, signal: AbortSignal): Promise<string | ArrayBuffer> {
+  /** With `probe` it pings a server that is silent for half the time, and a pong gives null. */
+  async receive(
+    milliseconds: number,
+    signal: AbortSignal,
+    probe: boolean,
+  ): Promise<string | ArrayBuffer | null> {
     if (this.#inbox.length === 0 && !this.#failure) {
+      // A browser cannot ping.
+      const timer = probe
+        ? setTimeout(() => this.#ping?.(), Math.min(milliseconds / 2, LONGEST_PROBE))
+        : undefined;
       await sleep(milliseconds, signal, (wake) => (this.#wake = wake));
+      clearTimeout(timer);
     }
     signal.throwIfAborted();
     const data = this.#inbox.shift();
@@ -73,6 +85,11 @@ export class Socket {
 
   close(): void {
     this.#drop();
+  }
+
+  #accept(data: string | ArrayBuffer | null): void {
+    this.#inbox.push(data);
+    this.#wake?.();
   }
 
   #fail(failure: Error): void {

@@ -4,7 +4,7 @@ import { createServer } from "node:net";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { Client } from "psdflux";
-import { collect, listening, READY, scripted } from "./servers.js";
+import { collect, flakyProxy, listening, READY, scripted } from "./servers.js";
 
 const GAVE_UP = { code: "io", message: /^gave up after/ };
 
@@ -60,13 +60,20 @@ test("a fit that is always cut off", async (t) => {
 
 test("a running fit may outlast the timeout", async (t) => {
   const url = await scripted(t, async (say) => {
-    for (let step = 0; step < 15; step++) {
-      say({ type: "progress" });
-      await setTimeout(100);
-    }
+    say({ type: "progress" });
+    await setTimeout(2500);
     [READY, { type: "complete" }].forEach(say);
   });
-  assert.equal((await new Client(url, { timeout: 1000 }).fit("")).id, "m");
+  assert.equal((await new Client(url, { timeout: 2000 }).fit("")).id, "m");
+});
+
+test("a fit whose server answers no ping", async (t) => {
+  const url = await scripted(t, (say) => {
+    say({ type: "progress" });
+    say({ type: "padding", text: " ".repeat(1000) });
+  });
+  const proxy = await flakyProxy(t, url, 1000, true);
+  await assert.rejects(new Client(proxy, { timeout: 500 }).fit(""), GAVE_UP);
 });
 
 test("a stream that is not the one asked for", async (t) => {

@@ -23,7 +23,8 @@ class Client:
     """A psdflux server. It holds no connection, and threads may share it.
 
     A call resumes after a dropped connection, a restart or `busy`. It gives up after waiting
-    `timeout` seconds for a sample or for a step of a fit. `ssl` sets the certificates to trust.
+    `timeout` seconds for a sample; a running fit does not count.
+    `ssl` sets the certificates to trust.
     """
 
     def __init__(

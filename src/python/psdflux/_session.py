@@ -78,13 +78,14 @@ class Session:
         fitting = False
         while True:
             left = self._deadline.left
-            # Leaving would cancel a fit, so it gets the whole timeout for each step.
+            # One stage of a costly fit can outlast the timeout, and the server limits a fit's time
+            # itself. So a fit goes on for as long as the server answers pings.
             seconds = self._endpoint.timeout if fitting else left if fit else self._patience()
-            message = self._receive(socket, seconds)
+            message = self._receive(socket, seconds, probe=fitting)
             if isinstance(message, bytes):
                 raise PsdFluxError("internal", "the server sent samples before `ready`")
             kind = message.get("type")
-            if kind in _FIT_MESSAGES or (fitting and kind == "ready"):
+            if kind in _FIT_MESSAGES or (fitting and kind in ("pong", "ready")):
                 # The clock stops but is not reset, so a fit that is always cut off still ends.
                 fitting, self._deadline.left = True, left
             if kind == "ready":
@@ -151,11 +152,13 @@ class Session:
         # A connection can die without a sign. Half the timeout leaves time to replace it.
         return min(self._deadline.left, self._endpoint.timeout / 2)
 
-    def _receive(self, socket: Socket, seconds: float) -> bytes | Message:
+    def _receive(self, socket: Socket, seconds: float, probe: bool = False) -> bytes | Message:
         if self._deadline.left <= 0:
             raise Interrupted("the server sent no samples")
         with self._deadline.running():
-            data = socket.receive(seconds)
+            data = socket.receive(seconds, probe)
+        if data is None:
+            return {"type": "pong"}
         if isinstance(data, bytes):
             return data
         with contextlib.suppress(ValueError):

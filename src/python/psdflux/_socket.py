@@ -29,34 +29,43 @@ class Socket:
 
     def __init__(self, endpoint: Endpoint) -> None:
         # Credit bounds this queue.
-        self._inbox: queue.SimpleQueue[str | bytes | Exception] = queue.SimpleQueue()
+        self._inbox: queue.SimpleQueue[str | bytes | Exception | None] = queue.SimpleQueue()
         started = threading.Event()
         threading.Thread(
             target=lambda: asyncio.run(self._run(endpoint, started)), name="psdflux", daemon=True
         ).start()
         started.wait()
 
-    def send(self, text: str) -> None:
-        """Queues a message. `receive` reports a failure, after whatever came before it."""
+    def send(self, text: str | None) -> None:
+        """Queues a message, or for None a ping. `receive` reports a failure."""
         with contextlib.suppress(RuntimeError):  # the loop has ended
             self._loop.call_soon_threadsafe(self._outbox.put_nowait, text)
 
-    def receive(self, seconds: float) -> str | bytes:
+    def receive(self, seconds: float, probe: bool) -> str | bytes | None:
+        """With `probe` it pings a server that is silent for half the time. A pong gives None."""
+        if probe:
+            seconds /= 2
+            with contextlib.suppress(queue.Empty):
+                return self._take(seconds)
+            self.send(None)
         try:
-            message = self._inbox.get(timeout=min(seconds, threading.TIMEOUT_MAX))
+            return self._take(seconds)
         except queue.Empty:
             raise Interrupted("the server did not answer") from None
-        if isinstance(message, Exception):
-            raise _explain(message) from message
-        return message
 
     def close(self) -> None:
         with contextlib.suppress(RuntimeError):
             self._loop.call_soon_threadsafe(self._reader.cancel)
 
+    def _take(self, seconds: float) -> str | bytes | None:
+        message = self._inbox.get(timeout=min(seconds, threading.TIMEOUT_MAX))
+        if isinstance(message, Exception):
+            raise _explain(message) from message
+        return message
+
     async def _run(self, endpoint: Endpoint, started: threading.Event) -> None:
         self._loop = asyncio.get_running_loop()
-        self._outbox: asyncio.Queue[str] = asyncio.Queue()
+        self._outbox: asyncio.Queue[str | None] = asyncio.Queue()
         self._reader = asyncio.create_task(self._read(endpoint))
         started.set()
         try:
@@ -80,7 +89,11 @@ class Socket:
     async def _write(self, connection: Any) -> None:
         with contextlib.suppress(ConnectionClosed):
             while True:
-                await connection.send(await self._outbox.get())
+                if (text := await self._outbox.get()) is None:
+                    await (await connection.ping())
+                    self._inbox.put(None)
+                else:
+                    await connection.send(text)
 
 
 def _connect(endpoint: Endpoint) -> Any:

@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable
 from typing import Any
 
 from psdflux import Client, PsdFluxError, PsdFluxWarning
-from servers import READY, say, scripted
+from servers import READY, flaky_proxy, say, scripted
 
 
 def frame(start: int, *values: float) -> bytes:
@@ -48,14 +48,22 @@ class FaultTest(unittest.TestCase):
 
     def test_a_running_fit_may_outlast_the_timeout(self) -> None:
         async def script(connection: Any) -> None:
-            for _ in range(15):
-                await say(connection, type="progress")
-                await asyncio.sleep(0.1)
+            await say(connection, type="progress")
+            await asyncio.sleep(2.5)
             await say(connection, **READY)
             await say(connection, type="complete")
 
         with scripted(script) as url:
-            self.assertEqual(Client(url, timeout=1).fit("").id, "m")
+            self.assertEqual(Client(url, timeout=2).fit("").id, "m")
+
+    def test_a_fit_whose_server_answers_no_ping(self) -> None:
+        async def script(connection: Any) -> None:
+            await say(connection, type="progress")
+            await say(connection, type="padding", text=" " * 1000)
+            await connection.wait_closed()
+
+        with scripted(script) as url, flaky_proxy(url, 1000, stall=True) as proxy:
+            self.assertRaisesRegex(PsdFluxError, "^io: gave up", Client(proxy, timeout=0.5).fit, "")
 
     def test_a_stream_that_is_not_the_one_asked_for(self) -> None:
         cases = {
