@@ -7,6 +7,7 @@ import dev.psdflux.formula.FormulaScope;
 import dev.psdflux.graph.Expression;
 import dev.psdflux.io.document.DocumentNode;
 import dev.psdflux.io.document.ProblemText;
+import dev.psdflux.io.text.Failures;
 import dev.psdflux.io.text.ProblemLimits;
 import java.util.List;
 import java.util.Map;
@@ -18,16 +19,24 @@ public final class SampleFormula {
 
   /** Compiles the formula, or fails with {@code bad-request} and its place. */
   public SampleFormula(String formula, List<String> variables) {
+    this(formula, variables, ProblemLimits.DEFAULT);
+  }
+
+  /** Does the same within these limits, past which it fails with {@code too-large}. */
+  public SampleFormula(String formula, List<String> variables, ProblemLimits limits) {
+    if (formula.length() > limits.formulaLength()) {
+      throw new PsdFluxException(
+          ErrorCode.TOO_LARGE, "a formula may take " + limits.formulaLength() + " characters");
+    }
     dimension = variables.size();
-    FormulaScope scope =
-        new FormulaScope(variables, Map.of(), ProblemLimits.DEFAULT.formulaDepth(), 0);
+    FormulaScope scope = new FormulaScope(variables, Map.of(), limits.formulaDepth(), 0);
     try {
       runner =
           new ProblemText("the formula", formula)
               .withFormula(new DocumentNode.Scalar(0, formula), scope::compile)
               .newRunner();
     } catch (PsdFluxException fault) {
-      throw new PsdFluxException(ErrorCode.BAD_REQUEST, String.valueOf(fault.getMessage()), fault);
+      throw Failures.notAProblem(fault, ErrorCode.BAD_REQUEST);
     }
   }
 
