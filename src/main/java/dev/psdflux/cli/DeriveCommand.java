@@ -1,5 +1,6 @@
 package dev.psdflux.cli;
 
+import dev.psdflux.io.text.Assignment;
 import dev.psdflux.io.text.Values;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.query.PlainModel;

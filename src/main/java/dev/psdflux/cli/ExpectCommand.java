@@ -3,10 +3,8 @@ package dev.psdflux.cli;
 import dev.psdflux.api.Estimate;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.api.SampleOptions.Correction;
-import dev.psdflux.io.output.ReportJson;
+import dev.psdflux.io.output.AnswerJson;
 import dev.psdflux.io.problem.SampleFormula;
-import dev.psdflux.io.text.JsonLayout;
-import dev.psdflux.io.text.JsonText;
 import dev.psdflux.io.text.Values;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.query.Expectations;
@@ -42,13 +40,13 @@ final class ExpectCommand implements Action {
       names = "--precision",
       paramLabel = "E",
       description = "The standard error to reach. Default: 0.001.")
-  double precision = 1e-3;
+  double precision = Expectations.DEFAULT_PRECISION;
 
   @Option(
       names = {"-n", "--count"},
       paramLabel = "N",
       description = "The most samples to draw. Default: 1e9.")
-  String count = "1e9";
+  String count = Long.toString(Expectations.DEFAULT_LIMIT);
 
   @Option(
       names = "--correct",
@@ -80,19 +78,6 @@ final class ExpectCommand implements Action {
             new Expectations(new SampleStreams(fitted), fitted.report(), options, function::values)
                 .until(precision, new ExpectProgress(terminal, precision, limit, System::nanoTime))
                 .block());
-    terminal.result(
-        JsonText.object(
-            JsonLayout.SPACED,
-            json -> {
-              if (estimate.reliable()) {
-                ReportJson.writeMembers(json, estimate);
-              } else {
-                JsonText.writeNumberField(json, "value", estimate.value());
-                json.writeNullField("standardError");
-              }
-              json.writeBooleanField("reliable", estimate.reliable());
-              json.writeNumberField("samples", estimate.samples());
-              json.writeNumberField("seed", options.seed());
-            }));
+    terminal.result(AnswerJson.expectation(estimate, options.seed()));
   }
 }

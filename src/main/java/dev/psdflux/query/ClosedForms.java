@@ -23,6 +23,7 @@ final class ClosedForms {
   private static final double MOST_PAIRS = 2e5;
 
   private final Fitted fitted;
+  private final Runnable checkpoint;
   private final int dimension;
   private @Nullable Totals totals;
 
@@ -31,7 +32,8 @@ final class ClosedForms {
    */
   private record Totals(double[] logIntegrals, double mass) {}
 
-  ClosedForms(Fitted fitted) {
+  ClosedForms(Fitted fitted, Runnable checkpoint) {
+    this.checkpoint = checkpoint;
     this.fitted = fitted;
     dimension = fitted.mixture().dimension();
   }
@@ -77,6 +79,7 @@ final class ClosedForms {
   }
 
   private Moments moments(Component part) {
+    checkpoint.run();
     Moments latent = Moments.of(part.model(), part.domain());
     if (part.warp().isIdentity()) {
       return latent;
@@ -107,7 +110,7 @@ final class ClosedForms {
     if (totals == null) {
       double[] logIntegrals =
           fitted.mixture().components().stream()
-              .mapToDouble(part -> BoxIntegrals.logIntegral(part.model(), part.domain()))
+              .mapToDouble(part -> logIntegral(part, part.domain()))
               .toArray();
       totals = new Totals(logIntegrals, mass(fitted.mixture().box(), logIntegrals));
     }
@@ -138,12 +141,15 @@ final class ClosedForms {
       if (!empty && image.equals(part.domain())) {
         mass += part.weight();
       } else if (!empty) {
-        mass +=
-            part.weight()
-                * Elementary.exp(BoxIntegrals.logIntegral(part.model(), image) - logIntegrals[c]);
+        mass += part.weight() * Elementary.exp(logIntegral(part, image) - logIntegrals[c]);
       }
     }
     return mass;
+  }
+
+  private double logIntegral(Component part, Box box) {
+    checkpoint.run();
+    return BoxIntegrals.logIntegral(part.model(), box);
   }
 
   private boolean isAffordable() {

@@ -21,15 +21,30 @@ import reactor.core.publisher.Mono;
  * @param function gives one value per sample of a batch; it is called for one batch at a time
  */
 public record Expectations(
-    SampleStreams streams,
+    Function<SampleOptions, Flux<Batch>> source,
     FitReport report,
     SampleOptions options,
     Function<Batch, double[]> function) {
+  /** The standard error to reach, unless the user names one. */
+  public static final double DEFAULT_PRECISION = 1e-3;
+
+  /** The most samples to draw, unless the user names a number. */
+  public static final long DEFAULT_LIMIT = 1_000_000_000;
+
   private static final double NO_WEIGHT = 1e-100;
+
+  /** Creates estimates over a model's own streams. */
+  public Expectations(
+      SampleStreams streams,
+      FitReport report,
+      SampleOptions options,
+      Function<Batch, double[]> function) {
+    this(streams::batches, report, options, function);
+  }
 
   /** Returns an estimate after each batch. */
   public Flux<Estimate> running() {
-    Flux<Batch> batches = streams.batches(options);
+    Flux<Batch> batches = source.apply(options);
     return Flux.defer(
         () -> {
           Tally tally = new Tally(report, options);
@@ -51,7 +66,7 @@ public record Expectations(
       throw new PsdFluxException(
           ErrorCode.BAD_REQUEST, "the precision and the number of samples must be positive");
     }
-    Flux<Batch> batches = streams.batches(options);
+    Flux<Batch> batches = source.apply(options);
     return Mono.defer(
         () -> {
           Tally tally = new Tally(report, options);

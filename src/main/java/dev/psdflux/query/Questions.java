@@ -29,12 +29,13 @@ import org.jspecify.annotations.Nullable;
  * allows, and otherwise from a fixed set of samples, with a standard error. It is thread-safe.
  */
 public final class Questions {
-  private static final int SAMPLES = 1 << 19;
+  static final int SAMPLES = 1 << 19;
   private static final int HALVINGS = 44;
 
   private final Fitted fitted;
   private final SampleStreams streams;
   private final ClosedForms closedForms;
+  private final Runnable checkpoint;
   private final int dimension;
   private double @Nullable [][] samples;
   private @Nullable Moments moments;
@@ -44,9 +45,15 @@ public final class Questions {
 
   /** Creates the questions, and computes nothing yet. */
   public Questions(Fitted fitted, SampleStreams streams) {
+    this(fitted, streams, () -> {});
+  }
+
+  /** Creates questions that run a checkpoint between steps of work. It may throw to end them. */
+  Questions(Fitted fitted, SampleStreams streams, Runnable checkpoint) {
+    this.checkpoint = checkpoint;
     this.fitted = fitted;
     this.streams = streams;
-    closedForms = new ClosedForms(fitted);
+    closedForms = new ClosedForms(fitted, checkpoint);
     dimension = fitted.mixture().dimension();
   }
 
@@ -134,6 +141,7 @@ public final class Questions {
   /** Returns a variable's quantiles at these probabilities, each from 0.001 to 0.999. */
   public Estimate[] quantiles(int axis, double... probabilities) {
     double[] sorted = samples()[axis].clone();
+    checkpoint.run();
     Arrays.sort(sorted);
     boolean exact = closedForms.hasProbabilities();
     return Arrays.stream(probabilities)
@@ -144,15 +152,17 @@ public final class Questions {
   /** Returns the fixed samples, one array per variable. */
   public synchronized double[][] samples() {
     if (samples == null) {
-      samples = new double[dimension][SAMPLES];
+      double[][] drawn = new double[dimension][SAMPLES];
       SampleReader reader = streams.reader(SampleOptions.ofSeed(0));
       double[] row = new double[dimension];
       for (int i = 0; i < SAMPLES; i++) {
+        checkpoint.run();
         reader.read(row, 0, 1);
         for (int axis = 0; axis < dimension; axis++) {
-          samples[axis][i] = row[axis];
+          drawn[axis][i] = row[axis];
         }
       }
+      samples = drawn;
     }
     return samples;
   }
@@ -189,6 +199,7 @@ public final class Questions {
     double[][] covariance = new double[dimension][dimension];
     for (int j = 0; j < dimension; j++) {
       for (int k = 0; k <= j; k++) {
+        checkpoint.run();
         for (int i = 0; i < SAMPLES; i++) {
           covariance[j][k] += (axes[j][i] - mean[j]) * (axes[k][i] - mean[k]) / (SAMPLES - 1);
         }
@@ -213,7 +224,8 @@ public final class Questions {
     return new Answer(value, spread.standardError(), SAMPLES);
   }
 
-  private static Estimate average(IntToDoubleFunction term) {
+  private Estimate average(IntToDoubleFunction term) {
+    checkpoint.run();
     RunningMean mean = new RunningMean();
     for (int i = 0; i < SAMPLES; i++) {
       mean.add(term.applyAsDouble(i), 1);

@@ -1,0 +1,102 @@
+package dev.psdflux.query;
+
+import dev.psdflux.api.Box;
+import dev.psdflux.api.CellError;
+import dev.psdflux.api.Estimate;
+import dev.psdflux.mixture.Fitted;
+import dev.psdflux.sample.stream.SampleStreams;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Summarises one model. It keeps the variables' figures, but never the samples behind them. It is
+ * thread-safe.
+ */
+public final class Summaries {
+  // The closed forms hold about this many matrices with a number for each pair of centers.
+  private static final int PAIR_MATRICES = 4;
+
+  private final Fitted fitted;
+  private final SampleStreams streams;
+  private volatile @Nullable List<Summary.Variable> variables;
+
+  /**
+   * What to add to a summary.
+   *
+   * @param box the box whose probability is wanted
+   * @param leftOut the share of the mass that the support may leave out
+   * @param rho the width of cell whose error bounds are wanted
+   * @param prefix what stands before an option's name in a message
+   */
+  public record Extras(
+      @Nullable Box box, @Nullable Double leftOut, @Nullable Double rho, String prefix) {}
+
+  /** Computes nothing yet. */
+  public Summaries(Fitted fitted, SampleStreams streams) {
+    this.fitted = fitted;
+    this.streams = streams;
+  }
+
+  /** Returns the summary if it takes no work. */
+  public Optional<Summary> cached(Extras extras) {
+    boolean plain = extras.box() == null && extras.leftOut() == null && extras.rho() == null;
+    return Optional.ofNullable(plain ? variables : null)
+        .map(known -> new Summary(known, null, null, null));
+  }
+
+  /** Returns about how much heap {@link #compute} needs while it runs. */
+  public long workingBytes() {
+    long centers =
+        fitted.mixture().components().stream()
+            .mapToLong(part -> part.model().size())
+            .max()
+            .orElse(0);
+    long samples = (fitted.mixture().dimension() + 2L) * Questions.SAMPLES;
+    return Double.BYTES * (samples + PAIR_MATRICES * centers * centers);
+  }
+
+  /** Computes on the caller's thread. An interrupt ends it with a {@link CancellationException}. */
+  public Summary compute(Extras extras) {
+    Questions questions = new Questions(fitted, streams, Summaries::checkInterrupt);
+    // The extras come first, so that a wrong one fails before the slower figures are computed.
+    Estimate probability = extras.box() == null ? null : questions.probability(extras.box());
+    Box support =
+        extras.leftOut() == null
+            ? null
+            : PlainModel.of(fitted, extras.prefix() + "support").support(extras.leftOut());
+    checkInterrupt();
+    CellError bounds =
+        extras.rho() == null
+            ? null
+            : PlainModel.of(fitted, extras.prefix() + "rho").cellError(extras.rho());
+    List<Summary.Variable> known = variables;
+    if (known == null) {
+      known = axes().mapToObj(axis -> variable(questions, axis)).toList();
+      variables = known;
+    }
+    return new Summary(known, probability, support, bounds);
+  }
+
+  private Summary.Variable variable(Questions questions, int axis) {
+    double[] levels = Summary.LEVELS.stream().mapToDouble(Double::doubleValue).toArray();
+    return new Summary.Variable(
+        fitted.report().variables().get(axis),
+        questions.mean(axis),
+        questions.standardDeviation(axis),
+        List.of(questions.quantiles(axis, levels)),
+        axes().mapToObj(other -> questions.correlation(axis, other)).toList());
+  }
+
+  private IntStream axes() {
+    return IntStream.range(0, fitted.mixture().dimension());
+  }
+
+  private static void checkInterrupt() {
+    if (Thread.currentThread().isInterrupted()) {
+      throw new CancellationException();
+    }
+  }
+}
