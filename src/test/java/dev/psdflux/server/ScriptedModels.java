@@ -5,6 +5,9 @@ import dev.psdflux.api.FitProgress;
 import dev.psdflux.api.FitReport;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.io.modelfile.SavedFits;
+import dev.psdflux.mixture.Fitted;
+import dev.psdflux.query.Summaries;
+import dev.psdflux.sample.stream.SampleStreams;
 import dev.psdflux.server.catalog.Models;
 import dev.psdflux.server.catalog.ServedModel;
 import dev.psdflux.server.catalog.Submission;
@@ -34,7 +37,10 @@ public final class ScriptedModels implements Models {
 
   @Override
   public Mono<ServedModel> find(String id) {
-    return Mono.just(new ServedModel(id, report, any -> List.of("x", "y"), this::batches));
+    Fitted fitted = SavedFits.mixture(null);
+    Summaries summaries = new Summaries(fitted, new SampleStreams(fitted));
+    return Mono.just(
+        new ServedModel(id, report, any -> List.of("x", "y"), this::batches, summaries));
   }
 
   @Override

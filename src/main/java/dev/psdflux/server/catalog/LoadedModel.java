@@ -3,6 +3,7 @@ package dev.psdflux.server.catalog;
 import dev.psdflux.api.Batch;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.mixture.Fitted;
+import dev.psdflux.query.Summaries;
 import dev.psdflux.sample.stream.SampleStreams;
 import dev.psdflux.target.Density;
 import reactor.core.publisher.Flux;
@@ -29,7 +30,9 @@ final class LoadedModel implements ModelCache.Resident {
     this.file = file;
     this.cache = cache;
     streams = new SampleStreams(fitted);
-    served = new ServedModel(id, fitted.report(), streams::columns, this::batches);
+    served =
+        new ServedModel(
+            id, fitted.report(), streams::columns, this::batches, new Summaries(fitted, streams));
     Density density = fitted.density();
     long bytes =
         BYTES_PER_FILE_BYTE * file.length

@@ -3,6 +3,7 @@ package dev.psdflux.server.catalog;
 import dev.psdflux.api.Batch;
 import dev.psdflux.api.FitReport;
 import dev.psdflux.api.SampleOptions;
+import dev.psdflux.query.Summaries;
 import java.util.List;
 import java.util.function.Function;
 import reactor.core.publisher.Flux;
@@ -16,4 +17,5 @@ public record ServedModel(
     String id,
     FitReport report,
     Function<SampleOptions, List<String>> columns,
-    Function<SampleOptions, Flux<Batch>> batches) {}
+    Function<SampleOptions, Flux<Batch>> batches,
+    Summaries summaries) {}
