@@ -62,7 +62,8 @@ public final class Usage {
     return registry.scrape();
   }
 
-  private Quota quota(String metric, String what, long most) {
+  /** Returns a new quota, with a gauge of this name. */
+  public Quota quota(String metric, String what, long most) {
     Quota quota = new Quota(what, most);
     gauge(metric, what, quota::taken);
     return quota;
