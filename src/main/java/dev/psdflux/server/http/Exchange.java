@@ -6,26 +6,30 @@ import dev.psdflux.io.text.Failures;
 import dev.psdflux.server.protocol.MessageParser;
 import dev.psdflux.server.protocol.ServerMessages;
 import dev.psdflux.server.quota.Channels;
-import dev.psdflux.server.quota.Quota;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
-import java.io.ByteArrayOutputStream;
+import io.netty.handler.codec.http.HttpVersion;
 import java.nio.charset.StandardCharsets;
-import java.time.Duration;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import reactor.core.Disposable;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.netty.FutureMono;
 import reactor.netty.http.server.HttpServerRequest;
 import reactor.netty.http.server.HttpServerResponse;
 
 /** One HTTP request, and the ways to answer it. */
-record Exchange(HttpServerRequest request, HttpServerResponse response, Channel channel) {
+record Exchange(
+    HttpServerRequest request, HttpServerResponse response, Channel channel, HttpQuotas quotas) {
   static final String JSON = "application/json";
+  static final int PIECE_BYTES = 64 << 10;
+  private static final int SMALL_BYTES = 8 << 10;
+  private static final int MOST_MESSAGE_CHARS = 4000;
   private static final Logger LOG = LoggerFactory.getLogger("dev.psdflux.server");
 
   /** Returns whether the request has this method. HEAD counts as GET. */
@@ -34,21 +38,59 @@ record Exchange(HttpServerRequest request, HttpServerResponse response, Channel 
         || (method.equals(HttpMethod.GET) && request.method().equals(HttpMethod.HEAD));
   }
 
+  boolean isHttp10() {
+    return request.version().compareTo(HttpVersion.HTTP_1_1) < 0;
+  }
+
+  /** Sends a whole body. A large one is charged to the quota, and goes out piece by piece. */
   Mono<Void> send(String type, byte[] body) {
-    return response
-        .header(HttpHeaderNames.CONTENT_TYPE, type)
-        .sendByteArray(Mono.just(body))
-        .then();
+    if (body.length <= SMALL_BYTES) {
+      return sendAtOnce(type, body);
+    }
+    return Mono.using(
+        () -> quotas.holdResponse(body, PIECE_BYTES),
+        held ->
+            response
+                .chunkedTransfer(false)
+                .header(HttpHeaderNames.CONTENT_TYPE, type)
+                .header(HttpHeaderNames.CONTENT_LENGTH, Integer.toString(body.length))
+                .sendHeaders()
+                .then()
+                .then(request.method().equals(HttpMethod.HEAD) ? Mono.empty() : write(body))
+                .timeout(
+                    quotas.patience().plus(HttpQuotas.transferTime(body.length)),
+                    Mono.error(() -> MessageParser.wrong("the client reads too slowly"))),
+        Disposable::dispose);
   }
 
   Mono<Void> send(String type, String body) {
     return send(type, body.getBytes(StandardCharsets.UTF_8));
   }
 
-  /** Sends part of a chunked body, and completes when the kernel has taken it. */
-  Mono<Void> sendChunk(byte[] chunk) {
+  /** Sends a short body outside the quota, so that it gets through when that is used up. */
+  Mono<Void> sendAtOnce(String type, byte[] body) {
+    return response
+        .header(HttpHeaderNames.CONTENT_TYPE, type)
+        .sendByteArray(Mono.just(body))
+        .then();
+  }
+
+  /**
+   * Sends part of a body, and completes when the kernel has taken it. Netty copies each write to
+   * direct memory, so the next piece waits for the last.
+   */
+  Mono<Void> write(byte[] bytes) {
+    return Flux.range(0, (bytes.length + PIECE_BYTES - 1) / PIECE_BYTES)
+        .concatMap(piece -> writePiece(bytes, piece * PIECE_BYTES), 0)
+        .then();
+  }
+
+  private Mono<Void> writePiece(byte[] bytes, int from) {
+    int length = Math.min(PIECE_BYTES, bytes.length - from);
     return FutureMono.deferFuture(
-        () -> channel.writeAndFlush(new DefaultHttpContent(Unpooled.wrappedBuffer(chunk))));
+        () ->
+            channel.writeAndFlush(
+                new DefaultHttpContent(Unpooled.wrappedBuffer(bytes, from, length))));
   }
 
   Mono<Void> wrongMethod(String allowed) {
@@ -58,14 +100,26 @@ record Exchange(HttpServerRequest request, HttpServerResponse response, Channel 
 
   Mono<Void> refuse(int status, ErrorCode code, String why) {
     response.status(status);
-    return send(JSON, ServerMessages.error(new PsdFluxException(code, why)).payload());
+    response.responseHeaders().remove(HttpHeaderNames.CONTENT_DISPOSITION);
+    return sendAtOnce(JSON, errorJson(code, why));
+  }
+
+  static byte[] errorJson(ErrorCode code, String why) {
+    // A message may quote the client's own text.
+    String shown =
+        why.length() > MOST_MESSAGE_CHARS ? why.substring(0, MOST_MESSAGE_CHARS) + "..." : why;
+    return ServerMessages.error(new PsdFluxException(code, shown)).payload();
   }
 
   Mono<Void> fail(Throwable thrown) {
     PsdFluxException failure = Failures.coded(thrown);
     if (response.hasSentHeaders() || !channel.isActive()) {
-      // A chunked body that stops without its last chunk is the only way left to say so.
-      Channels.orClose(channel.close());
+      // Only a body cut short can still say so. Without chunks, that takes a reset.
+      if (isHttp10()) {
+        RequestGate.reset(channel);
+      } else {
+        Channels.orClose(channel.close());
+      }
       return Mono.empty();
     }
     if (failure.code() == ErrorCode.INTERNAL || failure.code() == ErrorCode.IO) {
@@ -84,30 +138,6 @@ record Exchange(HttpServerRequest request, HttpServerResponse response, Channel 
     return refuse(status, failure.code(), String.valueOf(failure.getMessage()));
   }
 
-  /** Reads the body, and charges it to the share. */
-  Mono<byte[]> body(long mostBytes, Duration patience, Quota.Share share) {
-    String stated = request.requestHeaders().get(HttpHeaderNames.CONTENT_LENGTH, "0");
-    if (stated.length() > 18 || Long.parseLong(stated) > mostBytes) {
-      return Mono.error(tooLarge(mostBytes));
-    }
-    return request
-        .receive()
-        .asByteArray()
-        .reduceWith(
-            ByteArrayOutputStream::new,
-            (body, part) -> {
-              if (body.size() + part.length > mostBytes) {
-                throw tooLarge(mostBytes);
-              }
-              share.hold(body.size() + part.length);
-              body.writeBytes(part);
-              return body;
-            })
-        .map(ByteArrayOutputStream::toByteArray)
-        .timeout(
-            patience, Mono.error(() -> MessageParser.wrong("the body did not arrive in time")));
-  }
-
   /** Signals when the client leaves, which Reactor Netty does not pass on to a handler. */
   Mono<Boolean> left() {
     return Mono.create(
@@ -116,9 +146,5 @@ record Exchange(HttpServerRequest request, HttpServerResponse response, Channel 
           channel.closeFuture().addListener(listener);
           sink.onDispose(() -> channel.closeFuture().removeListener(listener));
         });
-  }
-
-  private static PsdFluxException tooLarge(long mostBytes) {
-    return new PsdFluxException(ErrorCode.TOO_LARGE, "a body may take " + mostBytes + " bytes");
   }
 }

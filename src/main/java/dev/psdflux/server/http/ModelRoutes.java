@@ -9,7 +9,6 @@ import dev.psdflux.io.text.TextFile;
 import dev.psdflux.server.catalog.Catalog;
 import dev.psdflux.server.catalog.Models;
 import dev.psdflux.server.catalog.ServedModel;
-import dev.psdflux.server.catalog.Submission;
 import dev.psdflux.server.config.ServerConfig;
 import dev.psdflux.server.config.ServerLimit;
 import dev.psdflux.server.quota.Quota;
@@ -17,44 +16,41 @@ import dev.psdflux.server.quota.Usage;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import java.io.IOException;
-import java.time.Duration;
-import java.util.Arrays;
 import java.util.Map;
-import java.util.function.Supplier;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
 
 /** The routes that list, add, describe, download and remove models. */
 public record ModelRoutes(ServerConfig config, Catalog catalog, Models models, Usage usage) {
+  private static final Bulkhead LISTINGS = new Bulkhead("listings", 1);
+  private static final Bulkhead FILES = new Bulkhead("files", 2);
+  // One at a time, since a decoded model is several times the size of its file.
+  private static final Bulkhead UPLOADS = new Bulkhead("uploads", 1);
+  private static final int SNIFFED_BYTES = 512;
+
   Mono<Void> collection(Exchange exchange) {
     if (exchange.is(HttpMethod.POST)) {
       return Mono.using(
               usage.inboundBytes::share,
               share ->
-                  exchange
-                      .body(
-                          config.limit(ServerLimit.MESSAGE_BYTES),
-                          Duration.ofSeconds(config.limit(ServerLimit.SILENCE_SECONDS)),
-                          share)
-                      .flatMap(this::add),
+                  RequestBody.read(exchange, config.limit(ServerLimit.MESSAGE_BYTES), share)
+                      .flatMap(body -> add(body, share::dispose)),
               Quota.Share::dispose)
           .flatMap(model -> exchange.send(Exchange.JSON, entry(model.id(), model.report())));
     }
-    if (!exchange.is(HttpMethod.GET)) {
-      return exchange.wrongMethod("GET, POST");
-    }
-    return blocking(() -> listing(catalog.list()))
+    return LISTINGS
+        .run(() -> listing(catalog.list()))
         .flatMap(text -> exchange.send(Exchange.JSON, text));
   }
 
   Mono<Void> model(Exchange exchange, String id) {
     if (exchange.is(HttpMethod.DELETE)) {
-      return Mono.fromRunnable(() -> catalog.delete(id))
-          .subscribeOn(Schedulers.boundedElastic())
-          .then(Mono.defer(() -> exchange.response().status(204).send()));
-    }
-    if (!exchange.is(HttpMethod.GET)) {
-      return exchange.wrongMethod("GET, DELETE");
+      return FILES
+          .run(
+              () -> {
+                catalog.delete(id);
+                return id;
+              })
+          .flatMap(deleted -> exchange.response().status(204).send());
     }
     return models
         .find(id)
@@ -62,10 +58,8 @@ public record ModelRoutes(ServerConfig config, Catalog catalog, Models models, U
   }
 
   Mono<Void> file(Exchange exchange, String id) {
-    if (!exchange.is(HttpMethod.GET)) {
-      return exchange.wrongMethod("GET");
-    }
-    return blocking(() -> catalog.file(id))
+    return FILES
+        .run(() -> catalog.file(id))
         .flatMap(
             file -> {
               String name = id.replaceAll("[^A-Za-z0-9._-]", "_");
@@ -78,12 +72,15 @@ public record ModelRoutes(ServerConfig config, Catalog catalog, Models models, U
             });
   }
 
-  private Mono<ServedModel> add(byte[] body) {
-    if (body.length > 0 && ModelFile.isBinary(Arrays.copyOf(body, Math.min(body.length, 512)))) {
-      return blocking(() -> catalog.upload(body));
+  /** Adds a model, and runs {@code parsed} as soon as the body is no longer needed. */
+  private Mono<ServedModel> add(RequestBody body, Runnable parsed) {
+    byte[] start = body.start(SNIFFED_BYTES);
+    if (start.length > 0 && ModelFile.isBinary(start)) {
+      return UPLOADS.run(() -> catalog.upload(body.take()));
     }
-    return blocking(() -> TextFile.decode(body))
-        .flatMap(text -> models.fit(new Submission(text), step -> {}, null));
+    return FILES
+        .run(() -> TextFile.decode(body.take()))
+        .flatMap(text -> models.fit(text, step -> parsed.run(), null));
   }
 
   private static String listing(Catalog.Listing listing) {
@@ -108,9 +105,5 @@ public record ModelRoutes(ServerConfig config, Catalog catalog, Models models, U
       throws IOException {
     json.writeStringField("model", id);
     ReportJson.writeField(json, "report", report);
-  }
-
-  private static <T> Mono<T> blocking(Supplier<T> work) {
-    return Mono.fromSupplier(work).subscribeOn(Schedulers.boundedElastic());
   }
 }

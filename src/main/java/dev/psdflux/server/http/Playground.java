@@ -37,12 +37,16 @@ public final class Playground {
 
   public Playground() {
     for (String file : FILES) {
-      try (InputStream in =
-          Playground.class.getResourceAsStream("/dev/psdflux/server/playground/" + file)) {
-        contents.put("/" + file, Objects.requireNonNull(in, file).readAllBytes());
-      } catch (IOException failure) {
-        throw new UncheckedIOException(failure);
-      }
+      contents.put("/" + file, resource("playground/" + file));
+    }
+  }
+
+  /** Returns a file from the server's folder in the jar. */
+  static byte[] resource(String file) {
+    try (InputStream in = Playground.class.getResourceAsStream("/dev/psdflux/server/" + file)) {
+      return Objects.requireNonNull(in, file).readAllBytes();
+    } catch (IOException failure) {
+      throw new UncheckedIOException(failure);
     }
   }
 

@@ -25,8 +25,7 @@ public record RequestGuard(ServerConfig config, boolean loopback) {
           "the Host header does not name this machine; use localhost or 127.0.0.1, or list the name under `hosts`");
     }
     for (String origin : headers.getAll(HttpHeaderNames.ORIGIN)) {
-      boolean listed = config.origins().stream().anyMatch(origin::equalsIgnoreCase);
-      if (!listed && (hosts.size() != 1 || !isSameSite(origin, hosts.get(0)))) {
+      if (!isListed(origin) && (hosts.size() != 1 || !isSameSite(origin, hosts.get(0)))) {
         return Optional.of(
             "a page from another origin may not use this server, unless it is listed under `origins`");
       }
@@ -49,6 +48,10 @@ public record RequestGuard(ServerConfig config, boolean loopback) {
                 Stream.concat(fromHeader, fromQuery.stream())
                     .anyMatch(given -> MessageDigest.isEqual(utf8(given), utf8(token))))
         .orElse(true);
+  }
+
+  boolean isListed(String origin) {
+    return config.origins().stream().anyMatch(origin::equalsIgnoreCase);
   }
 
   private boolean isLocal(String host) {

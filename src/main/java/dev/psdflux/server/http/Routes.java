@@ -8,17 +8,13 @@ import dev.psdflux.server.quota.Usage;
 import dev.psdflux.server.socket.StreamSocket;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpHeaderNames;
-import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
-import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.QueryStringDecoder;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
 import reactor.netty.http.server.HttpServerRequest;
 import reactor.netty.http.server.HttpServerResponse;
 
@@ -27,101 +23,91 @@ public record Routes(
     RequestGuard guard,
     Admission admission,
     Usage usage,
+    HttpQuotas quotas,
     Playground playground,
     StreamSocket streams,
     ModelRoutes models,
-    SamplesRoute samples) {
+    SamplesRoute samples,
+    QueryRoutes queries) {
   static final String TOKEN_KEY = "access_token";
-  private static final Pattern MODEL = Pattern.compile("/v1/models/([^/]+)(/file|/samples)?");
+  private static final byte[] OPENAPI = Playground.resource("openapi.yaml");
+  private static final Bulkhead SCRAPES = new Bulkhead("scrapes", 1);
 
   public Mono<Void> answer(HttpServerRequest request, HttpServerResponse response) {
     Channel[] channel = new Channel[1];
     request.withConnection(connection -> channel[0] = connection.channel());
-    Exchange exchange = new Exchange(request, response, channel[0]);
+    Exchange exchange = new Exchange(request, response, channel[0], quotas);
     response
         .header("X-Content-Type-Options", "nosniff")
         .header(HttpHeaderNames.CACHE_CONTROL, "no-store");
-    return Mono.defer(() -> route(exchange))
+    return Mono.defer(() -> admit(exchange))
         .takeUntilOther(exchange.left())
         .onErrorResume(exchange::fail);
   }
 
-  private Mono<Void> route(Exchange exchange) {
+  private Mono<Void> admit(Exchange exchange) {
     HttpHeaders headers = exchange.request().requestHeaders();
+    CrossOrigin.addHeaders(exchange, guard);
     Optional<String> refusal = guard.refusal(headers);
     if (refusal.isPresent()) {
       return exchange.refuse(403, ErrorCode.UNAUTHORIZED, refusal.get());
     }
-    String path = exchange.request().uri().split("\\?", 2)[0];
-    if (path.equals("/healthz") || playground.has(path)) {
-      if (!exchange.is(HttpMethod.GET)) {
-        return exchange.wrongMethod("GET");
-      }
-      return path.equals("/healthz")
-          ? exchange.send("text/plain", "ok\n")
-          : playground.send(exchange, path);
+    if (CrossOrigin.isPreflight(exchange)) {
+      return CrossOrigin.answerPreflight(exchange);
     }
-    Map<String, List<String>> query = decode(exchange.request().uri()).parameters();
-    if (!guard.isAuthorized(headers, query.getOrDefault(TOKEN_KEY, List.of()))) {
+    String path = exchange.request().uri().split("\\?", 2)[0];
+    Route route =
+        Route.of(path).filter(found -> !found.isPage() || playground.has(path)).orElse(null);
+    boolean open = route != null && route.isOpen();
+    Map<String, List<String>> query =
+        open ? Map.of() : decode(exchange.request().uri()).parameters();
+    if (!open && !guard.isAuthorized(headers, query.getOrDefault(TOKEN_KEY, List.of()))) {
       exchange.response().header(HttpHeaderNames.WWW_AUTHENTICATE, "Bearer");
       return exchange.refuse(
           401,
           ErrorCode.UNAUTHORIZED,
           "send the server's token, as `Authorization: Bearer TOKEN` or as ?access_token=TOKEN");
     }
+    if (route == null) {
+      return exchange.refuse(
+          404, ErrorCode.BAD_REQUEST, "there is no such route; /openapi.yaml lists them");
+    }
+    if (!route.takes(exchange.request().method())) {
+      return exchange.wrongMethod(String.join(", ", route.methods()));
+    }
+    return dispatch(exchange, route, path, query);
+  }
+
+  private Mono<Void> dispatch(
+      Exchange exchange, Route route, String path, Map<String, List<String>> query) {
     Optional<PsdFluxException> busy = admission.refusal(exchange.channel());
-    if (path.equals("/v1/stream")) {
-      return stream(exchange, busy);
-    }
-    if (path.equals("/metrics")) {
-      return metrics(exchange);
-    }
-    if (busy.isPresent()) {
+    if (busy.isPresent() && path.startsWith(Route.MODELS.path())) {
       exchange.response().keepAlive(false);
       return Mono.error(busy.get());
     }
-    return path.equals("/v1/models") ? models.collection(exchange) : model(exchange, path, query);
-  }
-
-  private Mono<Void> model(Exchange exchange, String path, Map<String, List<String>> query) {
-    Matcher parts = MODEL.matcher(path);
-    if (!parts.matches()) {
-      return exchange.refuse(
-          404,
-          ErrorCode.BAD_REQUEST,
-          "there is no such route; try /, /v1/stream, /v1/models, /healthz or /metrics");
-    }
-    String id = decode(parts.group(1)).path();
-    if (parts.group(2) == null) {
-      return models.model(exchange, id);
-    }
-    return parts.group(2).equals("/file")
-        ? models.file(exchange, id)
-        : samples.answer(exchange, id, query);
+    String id = decode(route.argument(path)).path();
+    return switch (route) {
+      case PAGE, PAGE_FILE, PAGE_EXAMPLE -> playground.send(exchange, path);
+      case HEALTH -> exchange.send("text/plain", "ok\n");
+      case OPENAPI -> exchange.send("application/yaml", OPENAPI);
+      case METRICS -> metrics(exchange);
+      // A browser cannot read a refused upgrade, so `busy` goes over the socket.
+      case STREAM ->
+          UpgradeCheck.refusal(exchange)
+              .orElseGet(() -> streams.upgrade(exchange.response(), busy));
+      case MODELS -> models.collection(exchange);
+      case MODEL -> models.model(exchange, id);
+      case FILE -> models.file(exchange, id);
+      case SAMPLES -> samples.answer(exchange, id, new Query(route, query));
+      case SUMMARY -> queries.summary(exchange, id, new Query(route, query));
+      case EXPECT -> queries.expect(exchange, id, new Query(route, query));
+    };
   }
 
   private Mono<Void> metrics(Exchange exchange) {
-    if (!exchange.is(HttpMethod.GET)) {
-      return exchange.wrongMethod("GET");
-    }
-    return Mono.fromSupplier(usage::prometheusText)
-        .subscribeOn(Schedulers.boundedElastic())
-        .flatMap(text -> exchange.send("text/plain; version=0.0.4; charset=utf-8", text));
-  }
-
-  private Mono<Void> stream(Exchange exchange, Optional<PsdFluxException> busy) {
-    HttpHeaders headers = exchange.request().requestHeaders();
-    if (exchange.request().method().equals(HttpMethod.GET)
-        && headers.containsValue(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET, true)
-        && "13".equals(headers.get(HttpHeaderNames.SEC_WEBSOCKET_VERSION))) {
-      // A browser cannot read a refused upgrade, so `busy` goes over the socket.
-      return streams.upgrade(exchange.response(), busy);
-    }
-    exchange
-        .response()
-        .header(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET)
-        .header(HttpHeaderNames.SEC_WEBSOCKET_VERSION, "13");
-    return exchange.refuse(426, ErrorCode.BAD_REQUEST, "/v1/stream takes a WebSocket connection");
+    return SCRAPES
+        .run(() -> usage.prometheusText().getBytes(StandardCharsets.UTF_8))
+        .flatMap(text -> exchange.sendAtOnce("text/plain; version=0.0.4; charset=utf-8", text));
   }
 
   private static QueryStringDecoder decode(String uri) {

@@ -1,42 +1,34 @@
 package dev.psdflux.server.http;
 
+import dev.psdflux.api.Batch;
 import dev.psdflux.api.SampleOptions;
-import dev.psdflux.api.SampleOptions.Correction;
 import dev.psdflux.io.output.SampleEncoder;
 import dev.psdflux.io.output.SampleFormat;
 import dev.psdflux.io.text.Failures;
 import dev.psdflux.io.text.Values;
 import dev.psdflux.server.catalog.Models;
 import dev.psdflux.server.catalog.ServedModel;
-import dev.psdflux.server.protocol.MessageParser;
 import dev.psdflux.server.quota.Quota;
 import dev.psdflux.server.quota.Usage;
+import io.netty.channel.ChannelOption;
 import io.netty.handler.codec.http.HttpHeaderNames;
-import io.netty.handler.codec.http.HttpMethod;
-import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 import reactor.netty.http.server.HttpServerResponse;
 
-/**
- * Sends samples as a chunked HTTP body.
- *
- * @param patience how long a client may go without reading
- */
-public record SamplesRoute(Models models, Usage usage, Duration patience) {
-  private static final List<String> KEYS =
-      List.of("n", "seed", "start", "format", "correct", Routes.TOKEN_KEY);
-
-  Mono<Void> answer(Exchange exchange, String id, Map<String, List<String>> query) {
-    if (!exchange.request().method().equals(HttpMethod.GET)) {
-      return exchange.wrongMethod("GET");
-    }
-    SampleOptions options = options(query);
+/** Sends samples as an HTTP body, as fast as the client reads. */
+public record SamplesRoute(Models models, Usage usage) {
+  Mono<Void> answer(Exchange exchange, String id, Query query) {
+    SampleOptions endless =
+        query
+            .sampling()
+            .withStart(Values.whole("start", query.value("start").orElse("0"), 0, Long.MAX_VALUE));
+    SampleOptions options = query.count(0, "n", "limit").map(endless::withLimit).orElse(endless);
     SampleFormat format =
-        Values.choice("format", value(query, "format").orElse("csv"), SampleFormat.class);
+        Values.choice("format", query.value("format").orElse("csv"), SampleFormat.class);
     Usage.StreamRecord record = usage.newStream("http");
     return Mono.using(
             usage.streams::share,
@@ -64,7 +56,8 @@ public record SamplesRoute(Models models, Usage usage, Duration patience) {
       SampleFormat format,
       Usage.StreamRecord record) {
     HttpServerResponse response = exchange.response();
-    SampleEncoder encoder = format.encoder(model.columns().apply(options), options.limit());
+    List<String> columns = model.columns().apply(options);
+    SampleEncoder encoder = format.encoder(columns, options.limit());
     record.opened(model.id(), options.seed(), options.start());
     String type =
         switch (format) {
@@ -73,56 +66,69 @@ public record SamplesRoute(Models models, Usage usage, Duration patience) {
           case NPY, F64 -> "application/octet-stream";
         };
     response
-        .chunkedTransfer(true)
+        .chunkedTransfer(!exchange.isHttp10())
         .header(HttpHeaderNames.CONTENT_TYPE, type)
-        .header("Psdflux-Seed", Long.toString(options.seed()));
-    Flux<byte[]> rows =
+        .header(CrossOrigin.SEED, Long.toString(options.seed()));
+    if (exchange.isHttp10()) {
+      response.keepAlive(false);
+    }
+    int pieceRows = pieceRows(encoder, columns.size());
+    // One batch at a time: sending the Flux itself would queue 128 of them for a stalled client.
+    Flux<Void> rows =
         model
             .batches()
             .apply(options)
             .doOnNext(batch -> record.sent(batch.size()))
-            .map(encoder::encode);
-    // One chunk at a time: sending the Flux itself would queue 128 of them for a stalled client.
+            .concatMap(batch -> write(exchange, batch, encoder, pieceRows, format.isText()), 0);
+    resetOnClose(exchange, true);
     return response
         .sendHeaders()
         .then()
-        .thenMany(rows.startWith(encoder.header()))
-        .filter(chunk -> chunk.length > 0)
+        .then(exchange.write(encoder.header()))
+        .thenMany(rows)
+        .then(Mono.fromRunnable(() -> resetOnClose(exchange, false)));
+  }
+
+  // An HTTP/1.0 body ends with the connection. Until it is whole, any close must be a reset, even
+  // the kernel's after a crash, or the client would take a part for the whole.
+  private static void resetOnClose(Exchange exchange, boolean reset) {
+    if (exchange.isHttp10() && exchange.channel().isActive()) {
+      exchange.channel().config().setOption(ChannelOption.SO_LINGER, reset ? 0 : -1);
+    }
+  }
+
+  // Text is several times the size of its batch, so each piece is encoded only when it can be sent.
+  private static Flux<Void> write(
+      Exchange exchange, Batch batch, SampleEncoder encoder, int pieceRows, boolean text) {
+    return Flux.range(0, (batch.size() + pieceRows - 1) / pieceRows)
         .concatMap(
-            chunk ->
-                exchange
-                    .sendChunk(chunk)
-                    .timeout(
-                        patience,
-                        Mono.error(() -> MessageParser.wrong("the client stopped reading"))),
-            0)
-        .then();
+            piece ->
+                Mono.fromSupplier(
+                        () -> encoder.encode(Rows.of(batch, piece * pieceRows, pieceRows)))
+                    // A finished write calls back on the event loop, which must not format numbers.
+                    .subscribeOn(text ? Schedulers.parallel() : Schedulers.immediate())
+                    .flatMap(exchange::write),
+            0);
   }
 
-  private static SampleOptions options(Map<String, List<String>> query) {
-    query.forEach(
-        (key, values) -> {
-          if (!KEYS.contains(key) || values.size() > 1) {
-            throw MessageParser.wrong(
-                "the key "
-                    + Values.shown(key)
-                    + " is unknown or repeated; the keys are "
-                    + String.join(", ", KEYS));
-          }
-        });
-    long seed = Values.seed("seed", value(query, "seed").orElse(null));
-    SampleOptions options =
-        SampleOptions.ofSeed(seed)
-            .withStart(Values.whole("start", value(query, "start").orElse("0"), 0, Long.MAX_VALUE))
-            .withCorrection(
-                Values.choice("correct", value(query, "correct").orElse("none"), Correction.class));
-    return value(query, "n")
-        .map(text -> options.withLimit(Values.whole("n", text, 0, Long.MAX_VALUE)))
-        .orElse(options);
+  private static int pieceRows(SampleEncoder encoder, int columns) {
+    double[] longest = new double[columns];
+    Arrays.fill(longest, -Double.MIN_NORMAL);
+    return Math.max(
+        1, Exchange.PIECE_BYTES / encoder.encode(new Rows(0, 1, columns, longest)).length);
   }
 
-  // A form sends an empty value for what is not set.
-  private static Optional<String> value(Map<String, List<String>> query, String key) {
-    return query.getOrDefault(key, List.of()).stream().filter(text -> !text.isEmpty()).findFirst();
+  private record Rows(long start, int size, int columns, double[] values) implements Batch {
+    static Batch of(Batch batch, int from, int most) {
+      int size = Math.min(most, batch.size() - from);
+      int columns = batch.columns();
+      return size == batch.size()
+          ? batch
+          : new Rows(
+              batch.start() + from,
+              size,
+              columns,
+              Arrays.copyOfRange(batch.values(), from * columns, (from + size) * columns));
+    }
   }
 }
