@@ -9,8 +9,11 @@ import dev.psdflux.server.catalog.Models;
 import dev.psdflux.server.catalog.SharedFits;
 import dev.psdflux.server.config.ServerConfig;
 import dev.psdflux.server.config.ServerLimit;
+import dev.psdflux.server.http.HttpQuotas;
 import dev.psdflux.server.http.ModelRoutes;
 import dev.psdflux.server.http.Playground;
+import dev.psdflux.server.http.QueryRoutes;
+import dev.psdflux.server.http.RequestGate;
 import dev.psdflux.server.http.RequestGuard;
 import dev.psdflux.server.http.Routes;
 import dev.psdflux.server.http.SamplesRoute;
@@ -62,19 +65,23 @@ public final class StreamServer implements AutoCloseable {
     Duration silence = Duration.ofSeconds(config.limit(ServerLimit.SILENCE_SECONDS));
     Admission admission = new Admission(usage.connections);
     streams = new StreamSocket(config, models, usage);
+    HttpQuotas quotas = new HttpQuotas(usage, silence);
     Routes routes =
         new Routes(
             new RequestGuard(config, address.isLoopbackAddress()),
             admission,
             usage,
+            quotas,
             new Playground(),
             streams,
             new ModelRoutes(config, catalog, models, usage),
-            new SamplesRoute(models, usage, silence));
+            new SamplesRoute(models, usage),
+            new QueryRoutes(config, models, usage, quotas));
     HttpServer http =
         HttpServer.create()
             .bindAddress(() -> new InetSocketAddress(address, config.port()))
             .doOnChannelInit((observer, channel, peer) -> admission.admit(channel))
+            .doOnChannelInit((observer, channel, peer) -> RequestGate.install(channel, quotas))
             .idleTimeout(silence)
             .handle(routes::answer);
     if (secure) {
