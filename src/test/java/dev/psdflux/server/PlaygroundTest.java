@@ -121,6 +121,37 @@ class PlaygroundTest {
     }
   }
 
+  @Test
+  void aPageOfAListedOriginCanFetch() throws Exception {
+    String script =
+        """
+        const [url, done] = arguments;
+        const headers = {Authorization: 'Bearer open-sesame', 'Content-Type': 'application/yaml'};
+        const read = async (path, init, name) => {
+          const answer = await fetch(url + '/v1/models' + path, {headers, ...init});
+          return answer.status + ' ' + (name ? answer.headers.get(name) : (await answer.json()).code);
+        };
+        Promise.all([
+          read('/m/samples?n=1&seed=7', {}, 'Psdflux-Seed'),
+          read('/m/file', {}, 'Content-Disposition'),
+          read('', {method: 'POST', body: 'a: 1'}),
+          read('/none', {method: 'DELETE'}),
+          read('', {headers: {}}),
+        ]).then(all => done(all.join(', ')), failure => done(failure.name));
+        """;
+    try (StreamServer page = Servers.start(folder, "");
+        StreamServer listing =
+            Servers.start(folder, "token: open-sesame\norigins: ['" + page.url() + "']");
+        StreamServer other = Servers.start(folder, "")) {
+      // Any document gives the origin, and this one has no policy that forbids the fetch.
+      browser.get(page.url() + "/healthz");
+      assertThat(browser.executeAsyncScript(script, listing.url()))
+          .isEqualTo(
+              "200 7, 200 attachment; filename=\"m.psd\", 400 bad-problem, 404 unknown-model, 401 unauthorized");
+      assertThat(browser.executeAsyncScript(script, other.url())).isEqualTo("TypeError");
+    }
+  }
+
   private WebElement part(String id) {
     return browser.findElement(By.id(id));
   }
