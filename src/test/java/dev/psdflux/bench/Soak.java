@@ -18,7 +18,7 @@ import java.util.function.ToDoubleFunction;
  */
 final class Soak {
   private static final int MOST_READINGS = 40;
-  private static final int LEAST_READINGS = 5;
+  private static final int LEAST_READINGS = 10;
   private static final int SPARE_FILES = 500;
   private static final double GROWTH = 1.1;
   private static final int SETTLE_SECONDS = 30;
@@ -76,7 +76,7 @@ final class Soak {
     server.held().forEach(gauge -> faults.add(gauge + " did not return to zero"));
     faults.addAll(server.faults());
     reportClients(clients);
-    System.out.println("\n| Memory, MB | First part | Last part | Peak |\n|---|--:|--:|--:|");
+    System.out.println("\n| Memory, MB | Least, second fifth | Least, last fifth | Peak |\n|---|--:|--:|--:|");
     // The allowances cover what the mix of clients holds at one moment and not at another.
     reportMemory("Heap after a full collection", Memory::heap, 8);
     reportMemory("Direct", Memory::direct, 8);
@@ -109,8 +109,8 @@ final class Soak {
   // The first fifth is left out, while the compiler, the pools and the cache of models fill.
   private void reportMemory(String name, ToDoubleFunction<Memory> figure, double allowance) {
     int fifth = readings.size() / 5;
-    double first = median(readings.subList(fifth, 2 * fifth), figure);
-    double last = median(readings.subList(readings.size() - fifth, readings.size()), figure);
+    double first = least(readings.subList(fifth, 2 * fifth), figure);
+    double last = least(readings.subList(readings.size() - fifth, readings.size()), figure);
     double peak = readings.stream().mapToDouble(figure).max().orElseThrow();
     System.out.printf(Locale.ROOT, "| %s | %.0f | %.0f | %.0f |%n", name, first, last, peak);
     if (last > GROWTH * first + allowance) {
@@ -118,7 +118,8 @@ final class Soak {
     }
   }
 
-  private static double median(List<Memory> part, ToDoubleFunction<Memory> figure) {
-    return part.stream().mapToDouble(figure).sorted().toArray()[part.size() / 2];
+  // A reading during a fit is some 20 MB higher, but only a leak raises the least of several.
+  private static double least(List<Memory> part, ToDoubleFunction<Memory> figure) {
+    return part.stream().mapToDouble(figure).min().orElseThrow();
   }
 }
