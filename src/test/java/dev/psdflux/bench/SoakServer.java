@@ -41,6 +41,9 @@ final class SoakServer implements AutoCloseable {
         List.of(
             "-Xmx256m",
             "-XX:MaxDirectMemorySize=256m",
+            // With the whole heap resident from the start, any growth lies outside it.
+            "-Xms256m",
+            "-XX:+AlwaysPreTouch",
             "-XX:NativeMemoryTracking=summary",
             "-Xlog:gc:file=\"" + collections + "\"::filecount=0");
     process =
