@@ -14,19 +14,20 @@ port: 8080
 #   certificate: server.crt
 #   key: server.key
 
-# Other web origins whose pages may open the WebSocket, such as https://app.example.org.
+# Other web origins whose pages may use the WebSocket and the routes, such as https://app.example.org.
 origins: []
 # Other Host names to accept on loopback, such as the name of a reverse proxy.
 hosts: []
 
 limits:
   # Past these, the answer is `busy`.
-  connections: 2048
-  # Streams that have had credit. Each holds up to 0.5 MB of heap and 0.25 MB of direct memory.
-  # activeStreams: one per 900 KB of heap
+  # connections: one per 20 KB of heap, at least 2048, within the process's file descriptors
+  # Streams that draw ahead. Each holds up to 0.5 MB of heap and 0.25 MB of direct memory.
+  # activeStreams: one per MB of heap
   # concurrentFits: one per 256 MB of heap, from 2 to 8
 
   # Past these, the answer is `too-large`.
+  # A fit, a summary or an expectation.
   fitSeconds: 300
   # A WebSocket message or an HTTP body. Four such may be in transit at once; a fifth is `busy`.
   messageBytes: 4194304
@@ -43,8 +44,9 @@ limits:
   # All the model files in the store.
   storeBytes: 1073741824
 
-  # Models held in memory with their sampling tables, at up to about 10 MB each.
-  cachedModels: 8
+  # Models held in memory, and their bytes with their sampling tables.
+  cachedModels: 64
+  # cacheBytes: a quarter of the heap
   # A WebSocket is pinged this often (20 at most, since clients rely on it).
   pingSeconds: 20
   # A peer that neither sends nor reads for this long is dropped.

@@ -19,7 +19,7 @@ import {
 const NORMAL = readFileSync(fixture("normal.yaml"), "utf8");
 const server = new Server();
 const connect = (options, url = server.url) => new Client(url, { token: TOKEN, ...options });
-const idle = () => waitUntil(async () => (await server.metric("psdflux_streams_active")) === 0);
+const idle = () => waitUntil(async () => (await server.metric("psdflux_streams_open")) === 0);
 let ring;
 
 before(async () => {
@@ -65,7 +65,7 @@ test("leaving a loop closes the socket, and so does a signal", async () => {
   await idle();
   for await (const batch of ring.stream()) {
     assert.equal(batch.values.length, 2 * batch.size);
-    assert.equal(await server.metric("psdflux_streams_active"), 1);
+    assert.equal(await server.metric("psdflux_streams_open"), 1);
     break;
   }
   await idle();

@@ -31,7 +31,7 @@ class ServerTest(unittest.TestCase):
         cls.ring = cls.client.model("ring")
 
     def await_idle(self) -> None:
-        wait_until(lambda: self.server.metric("psdflux_streams_active") == 0)
+        wait_until(lambda: self.server.metric("psdflux_streams_open") == 0)
 
     def test_samples_are_the_command_lines(self) -> None:
         self.assertEqual(self.ring.variables, ["x", "y"])
@@ -57,13 +57,13 @@ class ServerTest(unittest.TestCase):
             first = next(stream)
             time.sleep(3.5)  # past the server's patience, and the client's
             self.assertEqual(self.server.metric("psdflux_samples_total") - before, 100)
-            self.assertEqual(self.server.metric("psdflux_streams_active"), 1)
+            self.assertEqual(self.server.metric("psdflux_streams_open"), 1)
             assert_array_equal(np.vstack([first, *stream]), expected("ring")[:1000])
 
     def test_leaving_a_loop_closes_the_socket(self) -> None:
         self.await_idle()
         for _ in self.ring.stream():
-            self.assertEqual(self.server.metric("psdflux_streams_active"), 1)
+            self.assertEqual(self.server.metric("psdflux_streams_open"), 1)
             break
         self.await_idle()
 

@@ -21,6 +21,7 @@ public final class Summaries {
 
   private final Fitted fitted;
   private final SampleStreams streams;
+  private final Runnable afterWork;
   private volatile @Nullable List<Summary.Variable> variables;
 
   /**
@@ -36,6 +37,12 @@ public final class Summaries {
 
   /** Computes nothing yet. */
   public Summaries(Fitted fitted, SampleStreams streams) {
+    this(fitted, streams, () -> {});
+  }
+
+  /** Does the same, with something to run after each computation, which may have built tables. */
+  public Summaries(Fitted fitted, SampleStreams streams, Runnable afterWork) {
+    this.afterWork = afterWork;
     this.fitted = fitted;
     this.streams = streams;
   }
@@ -60,6 +67,14 @@ public final class Summaries {
 
   /** Computes on the caller's thread. An interrupt ends it with a {@link CancellationException}. */
   public Summary compute(Extras extras) {
+    try {
+      return answer(extras);
+    } finally {
+      afterWork.run();
+    }
+  }
+
+  private Summary answer(Extras extras) {
     Questions questions = new Questions(fitted, streams, Summaries::checkInterrupt);
     // The extras come first, so that a wrong one fails before the slower figures are computed.
     Estimate probability = extras.box() == null ? null : questions.probability(extras.box());

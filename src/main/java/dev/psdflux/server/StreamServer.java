@@ -70,6 +70,7 @@ public final class StreamServer implements AutoCloseable {
         new Routes(
             new RequestGuard(config, address.isLoopbackAddress()),
             admission,
+            vitals,
             usage,
             quotas,
             new Playground(),

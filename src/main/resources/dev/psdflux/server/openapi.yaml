@@ -199,7 +199,7 @@ paths:
   /healthz:
     get:
       operationId: getHealth
-      summary: Says whether the server can serve.
+      summary: Says whether the server can serve. While its threads do not respond, the answer is 503.
       security: []
       responses:
         "200": {description: It can., content: {text/plain: {}}}

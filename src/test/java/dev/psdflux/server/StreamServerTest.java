@@ -20,12 +20,14 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.Semaphore;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import reactor.core.scheduler.Schedulers;
 
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class StreamServerTest {
@@ -164,6 +166,20 @@ class StreamServerTest {
     try (Socket socket = request(path, headers + (path.equals("/v1/stream") ? UPGRADE : ""))) {
       assertThat(status(socket)).isEqualTo(status);
     }
+  }
+
+  @Test
+  void healthTellsOfStuckThreadsAndOfTheirRecovery() throws InterruptedException {
+    Semaphore gate = new Semaphore(0);
+    try {
+      for (int i = 0; i < Schedulers.DEFAULT_POOL_SIZE; i++) {
+        Schedulers.parallel().schedule(gate::acquireUninterruptibly);
+      }
+      Servers.await(() -> Servers.get(SERVER.url() + "/healthz").status() == 503);
+    } finally {
+      gate.release(Schedulers.DEFAULT_POOL_SIZE);
+    }
+    Servers.await(() -> Servers.get(SERVER.url() + "/healthz").status() == 200);
   }
 
   @Test

@@ -32,7 +32,11 @@ final class LoadedModel implements ModelCache.Resident {
     streams = new SampleStreams(fitted);
     served =
         new ServedModel(
-            id, fitted.report(), streams::columns, this::batches, new Summaries(fitted, streams));
+            id,
+            fitted.report(),
+            streams::columns,
+            this::batches,
+            new Summaries(fitted, streams, () -> cache.used(this)));
     Density density = fitted.density();
     long bytes =
         BYTES_PER_FILE_BYTE * file.length

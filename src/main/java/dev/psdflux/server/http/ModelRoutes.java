@@ -9,6 +9,7 @@ import dev.psdflux.io.text.TextFile;
 import dev.psdflux.server.catalog.Catalog;
 import dev.psdflux.server.catalog.Models;
 import dev.psdflux.server.catalog.ServedModel;
+import dev.psdflux.server.catalog.Submission;
 import dev.psdflux.server.config.ServerConfig;
 import dev.psdflux.server.config.ServerLimit;
 import dev.psdflux.server.quota.Quota;
@@ -79,8 +80,12 @@ public record ModelRoutes(ServerConfig config, Catalog catalog, Models models, U
       return UPLOADS.run(() -> catalog.upload(body.take()));
     }
     return FILES
-        .run(() -> TextFile.decode(body.take()))
-        .flatMap(text -> models.fit(text, step -> parsed.run(), null));
+        .run(() -> new Submission(TextFile.decode(body.take())))
+        .flatMap(
+            problem -> {
+              problem.whenRead().subscribe(null, null, parsed);
+              return models.fit(problem, step -> {}, null);
+            });
   }
 
   private static String listing(Catalog.Listing listing) {

@@ -5,6 +5,7 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.server.protocol.MessageParser;
 import dev.psdflux.server.quota.Admission;
 import dev.psdflux.server.quota.Usage;
+import dev.psdflux.server.quota.Vitals;
 import dev.psdflux.server.socket.StreamSocket;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -22,6 +23,7 @@ import reactor.netty.http.server.HttpServerResponse;
 public record Routes(
     RequestGuard guard,
     Admission admission,
+    Vitals vitals,
     Usage usage,
     HttpQuotas quotas,
     Playground playground,
@@ -88,7 +90,10 @@ public record Routes(
     String id = decode(route.argument(path)).path();
     return switch (route) {
       case PAGE, PAGE_FILE, PAGE_EXAMPLE -> playground.send(exchange, path);
-      case HEALTH -> exchange.send("text/plain", "ok\n");
+      case HEALTH ->
+          vitals.isWell()
+              ? exchange.send("text/plain", "ok\n")
+              : exchange.refuse(503, ErrorCode.BUSY, "the server's threads do not respond");
       case OPENAPI -> exchange.send("application/yaml", OPENAPI);
       case METRICS -> metrics(exchange);
       // A browser cannot read a refused upgrade, so `busy` goes over the socket.

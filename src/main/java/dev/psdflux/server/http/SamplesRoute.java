@@ -57,7 +57,7 @@ public record SamplesRoute(Models models, Usage usage) {
       Usage.StreamRecord record) {
     HttpServerResponse response = exchange.response();
     List<String> columns = model.columns().apply(options);
-    SampleEncoder encoder = format.encoder(columns, options.limit());
+    SampleEncoder encoder = format.encoder(columns, options);
     record.opened(model.id(), options.seed(), options.start());
     String type =
         switch (format) {

@@ -11,6 +11,7 @@ import dev.psdflux.server.catalog.Submission;
 import dev.psdflux.server.quota.Quota;
 import dev.psdflux.server.quota.SpareBatches;
 import dev.psdflux.server.quota.Usage;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -35,6 +36,7 @@ public final class StreamSession {
   public static final int WINDOW = 4;
 
   private static final Logger LOG = LoggerFactory.getLogger(StreamSession.class);
+  private static final Duration HEARTBEAT = Duration.ofSeconds(5);
   private static final int SHORT_MESSAGE_BYTES = 4096;
   // The kernel takes this much at once from a new connection.
   private static final int SHORT_REPORT_BYTES = 8192;
@@ -59,7 +61,7 @@ public final class StreamSession {
   private final RemoteDensity remote = new RemoteDensity(frame -> offer(question, frame));
   private @Nullable SampleFeed feed;
   private long demand;
-  private boolean announced;
+  private boolean sampling;
   private boolean ended;
 
   /**
@@ -160,10 +162,7 @@ public final class StreamSession {
   private void start(ClientMessage.Open open, SampleFeed samples) {
     SampleOptions options = open.options().withWarnings(text -> offer(warning, text));
     Submission problem = open.problem();
-    Mono<ServedModel> model =
-        problem != null
-            ? models.fit(problem, step -> offer(progress, step), remote::evaluate)
-            : models.find(open.model());
+    Mono<ServedModel> model = problem != null ? fit(problem) : models.find(open.model());
     work.add(
         model
             .publishOn(slowWork)
@@ -187,10 +186,29 @@ public final class StreamSession {
             .subscribe(null, this::fail));
   }
 
+  // A browser sees no pings, so a long stage repeats its progress to show that the fit is alive.
+  private Mono<ServedModel> fit(Submission problem) {
+    AtomicReference<@Nullable FitProgress> latest = new AtomicReference<>();
+    Disposable heartbeat =
+        Flux.interval(HEARTBEAT)
+            .mapNotNull(tick -> latest.get())
+            .subscribe(step -> run(() -> progress.compareAndSet(null, sampling ? null : step)));
+    work.add(heartbeat);
+    return models
+        .fit(
+            problem,
+            step -> {
+              latest.set(step);
+              offer(progress, step);
+            },
+            remote::evaluate)
+        .doFinally(signal -> heartbeat.dispose());
+  }
+
   private void announce(Frame ready) {
     progress.set(null);
     question.set(null);
-    announced = true;
+    sampling = true;
     send(ready);
   }
 
@@ -246,8 +264,7 @@ public final class StreamSession {
     if (text != null) {
       return ServerMessages.warning(text);
     }
-    if (announced && demand >= WINDOW) {
-      announced = false;
+    if (sampling && demand >= WINDOW) {
       longReport.dispose();
     }
     Frame asked = question.getAndSet(null);

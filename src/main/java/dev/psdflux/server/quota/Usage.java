@@ -9,6 +9,7 @@ import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,6 +28,7 @@ public final class Usage {
   public final SpareBatches spares = new SpareBatches(Runtime.getRuntime().maxMemory() / 16);
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  private final AtomicInteger openStreams = new AtomicInteger();
   private final Counter samples = registry.counter("psdflux.samples");
 
   public Usage(ServerConfig config) {
@@ -40,6 +42,7 @@ public final class Usage {
             LARGE_MESSAGES * config.limit(ServerLimit.MESSAGE_BYTES) + (1 << 20));
     shortInboundBytes =
         quota("inbound.short.bytes", "bytes of short messages in transit", SHORT_MESSAGE_BYTES);
+    gauge("streams.open", "open streams, active or waiting", openStreams::get);
     gauge("spare.bytes", "bytes of samples kept for waiting streams", spares::bytes);
     new JvmMemoryMetrics().bindTo(registry);
     new JvmThreadMetrics().bindTo(registry);
@@ -51,6 +54,7 @@ public final class Usage {
 
   /** Returns the record of a stream that starts now. */
   public StreamRecord newStream(String transport) {
+    openStreams.incrementAndGet();
     return new StreamRecord(transport);
   }
 
@@ -95,6 +99,7 @@ public final class Usage {
     public synchronized void end(String outcome) {
       if (!ended) {
         ended = true;
+        openStreams.decrementAndGet();
         registry
             .counter("psdflux.streams.ended", "transport", transport, "outcome", outcome)
             .increment();
