@@ -51,9 +51,15 @@ public final class Graph {
     if (arguments[0].isConstant()
         && arguments[last / 2].isConstant()
         && arguments[last].isConstant()) {
-      return constant(
-          Scalars.apply(
-              op, arguments[0].value, arguments[Math.min(1, last)].value, arguments[last].value));
+      // A program may use 2^k as a count, so it must be exact.
+      return op == Op.POWER
+          ? constant(StrictMath.pow(arguments[0].value, arguments[1].value))
+          : constant(
+              Scalars.apply(
+                  op,
+                  arguments[0].value,
+                  arguments[Math.min(1, last)].value,
+                  arguments[last].value));
     }
     Node first = arguments[0];
     if (op == Op.IF && !first.byPoint && table.holdsInEveryRow(first)) {

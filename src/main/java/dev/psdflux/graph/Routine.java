@@ -54,6 +54,10 @@ public final class Routine {
     return cost;
   }
 
+  public boolean hasKernels() {
+    return !program.invocations.isEmpty();
+  }
+
   /** Returns the number of steps. */
   public int size() {
     return program.size();

@@ -46,6 +46,21 @@ public interface Density {
     return Optional.empty();
   }
 
+  /** Returns whether evaluators give gradients. */
+  default boolean hasGradient() {
+    return false;
+  }
+
+  /** Returns a high estimate of the nanoseconds of one evaluation, or 1 if that is unknown. */
+  default double cost() {
+    return newStructure().map(Structure::boundCost).orElse(1.0);
+  }
+
+  /** Returns the columns of a sample, unless they are just the variables. */
+  default Optional<Outputs> outputs() {
+    return Optional.empty();
+  }
+
   /** Returns about how much memory the density takes now, with its data. */
   default long dataBytes() {
     return 0;
@@ -72,6 +87,11 @@ public interface Density {
   interface Evaluator {
     /** Writes the raw value, in the density's form, of each of the first {@code count} points. */
     void values(double[][] axes, int count, double[] out);
+
+    /** Writes the raw values, and their derivatives along each axis, if the density has them. */
+    default void gradients(double[][] axes, int count, double[] out, double[][] slopes) {
+      throw new UnsupportedOperationException("this density has no gradient");
+    }
 
     /** Writes whether each of the first {@code count} points meets the constraint. */
     default void allowed(double[][] axes, int count, boolean[] out) {

@@ -12,7 +12,6 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.numeric.Points;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Form;
-import dev.psdflux.target.Structure;
 import java.util.Arrays;
 import java.util.OptionalLong;
 import java.util.Queue;
@@ -49,7 +48,7 @@ public final class DensityOracle {
     this.workers = new Workers(density.concurrent() ? threads : 1);
     this.cap = cap.orElse(density.usualEvaluations());
     usual = cap.isEmpty();
-    cost = Math.max(1, density.newStructure().map(Structure::boundCost).orElse(1.0));
+    cost = Math.max(1, density.cost());
   }
 
   public long used() {

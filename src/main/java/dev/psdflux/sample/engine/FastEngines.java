@@ -1,6 +1,7 @@
 package dev.psdflux.sample.engine;
 
 import dev.psdflux.mixture.Component;
+import dev.psdflux.numeric.Lazy;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.Objects;

@@ -5,6 +5,7 @@ import dev.psdflux.mixture.Mixture;
 import dev.psdflux.model.PsdModel;
 import dev.psdflux.numeric.AliasTable;
 import dev.psdflux.numeric.Elementary;
+import dev.psdflux.numeric.Lazy;
 import dev.psdflux.warp.Warp;
 import java.util.Arrays;
 import java.util.List;

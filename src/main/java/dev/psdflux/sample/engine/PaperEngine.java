@@ -5,6 +5,7 @@ import dev.psdflux.mixture.Mixture;
 import dev.psdflux.model.BoxIntegrals;
 import dev.psdflux.model.PaperBounds;
 import dev.psdflux.model.PsdModel;
+import dev.psdflux.numeric.Lazy;
 import java.util.OptionalDouble;
 import java.util.concurrent.atomic.LongAdder;
 import org.apache.commons.rng.UniformRandomProvider;

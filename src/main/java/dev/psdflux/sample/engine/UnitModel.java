@@ -6,6 +6,7 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.model.BoxIntegrals;
 import dev.psdflux.model.PsdModel;
 import dev.psdflux.numeric.Elementary;
+import dev.psdflux.numeric.Lazy;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.IntStream;

@@ -4,7 +4,7 @@ import dev.psdflux.api.Batch;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.mixture.DefensiveMixture;
 import dev.psdflux.mixture.Fitted;
-import dev.psdflux.sample.engine.Lazy;
+import dev.psdflux.numeric.Lazy;
 import dev.psdflux.sample.engine.MixtureSampler;
 import java.util.ArrayList;
 import java.util.List;

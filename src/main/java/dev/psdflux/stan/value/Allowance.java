@@ -60,6 +60,10 @@ public final class Allowance {
     }
   }
 
+  public long spent() {
+    return steps;
+  }
+
   public void spend(long count) {
     steps += count;
     if (steps > mostSteps) {

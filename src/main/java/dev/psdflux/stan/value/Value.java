@@ -165,6 +165,17 @@ public final class Value {
         stride);
   }
 
+  /** Returns, with no copy, the numbers from one place on, under another type and sizes. */
+  public Value view(Type other, int[] otherSizes, int first) {
+    int length = countOf(otherSizes);
+    return new Value(
+        other,
+        otherSizes,
+        store,
+        offset + Objects.checkFromIndexSize(first, length, count),
+        length);
+  }
+
   /** Returns the same numbers and sizes under another type of that rank. */
   public Value as(Type other) {
     return other.equals(type) ? this : new Value(other, sizes, store, offset, count);

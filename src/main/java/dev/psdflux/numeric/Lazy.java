@@ -1,6 +1,5 @@
-package dev.psdflux.sample.engine;
+package dev.psdflux.numeric;
 
-import dev.psdflux.numeric.Checkpoint;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;

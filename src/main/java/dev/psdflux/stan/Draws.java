@@ -1,0 +1,209 @@
+package dev.psdflux.stan;
+
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.graph.Kernel;
+import dev.psdflux.graph.Node;
+import dev.psdflux.graph.Routine;
+import dev.psdflux.graph.SourceException;
+import dev.psdflux.stan.run.Declaration;
+import dev.psdflux.stan.run.Execution;
+import dev.psdflux.stan.run.Rejection;
+import dev.psdflux.stan.run.Undecidable;
+import dev.psdflux.stan.syntax.Tree;
+import dev.psdflux.stan.value.Value;
+import dev.psdflux.target.Outputs;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.IntFunction;
+import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
+
+/** The columns of a program's samples: parameters, transformed parameters, generated quantities. */
+final class Draws implements Outputs {
+  private static final int MOST_COLUMNS = 100_000;
+  private static final int KEYS = 2;
+
+  // A pass gives the columns, the log Jacobian, and whether the point and its quantities are valid.
+  private static final int EXTRAS = 3;
+
+  private final BoundProgram bound;
+  private final List<String> names = new ArrayList<>();
+  private final int parameterCount;
+  private final int firstGenerated;
+  private final int dimension;
+  private final Pass pass;
+
+  Draws(BoundProgram bound) {
+    this.bound = bound;
+    dimension = bound.coordinates.size();
+    parameterCount = addNames(Tree.Section.PARAMETERS);
+    firstGenerated = addNames(Tree.Section.TRANSFORMED_PARAMETERS);
+    addNames(Tree.Section.GENERATED_QUANTITIES);
+    pass = new Pass(dimension + KEYS, compile(), this::afresh, names.size());
+  }
+
+  /** Returns whether the columns are just the free coordinates. */
+  boolean isIdentity() {
+    return names.equals(bound.coordinates.stream().map(Parameters.Coordinate::name).toList());
+  }
+
+  long bytes() {
+    return pass.bytes() + 64L * names.size();
+  }
+
+  @Override
+  public List<String> names() {
+    return Collections.unmodifiableList(names);
+  }
+
+  @Override
+  public int parameterCount() {
+    return parameterCount;
+  }
+
+  @Override
+  public Optional<double[]> pointOf(double[] parameters) {
+    double[] point = new double[dimension];
+    return bound.start(
+        null,
+        run -> {
+          Parameters inverse = new Parameters(run, axis -> Node.ZERO, bound.coordinates);
+          try {
+            int column = 0;
+            for (Declaration declaration : bound.declarations(Tree.Section.PARAMETERS)) {
+              column = inverse.invert(declaration, parameters, column, point);
+            }
+            return Optional.of(point);
+          } catch (Rejection outside) {
+            return Optional.empty();
+          }
+        });
+  }
+
+  @Override
+  public Writer newWriter() {
+    Kernel.Runner runner = pass.newRunner();
+    return new Writer() {
+      @Override
+      public int write(
+          double[][] axes,
+          int count,
+          UniformRandomProvider random,
+          double[][] columns,
+          double[] logJacobians) {
+        double[][] inputs = Arrays.copyOf(axes, dimension + KEYS);
+        for (int key = 0; key < KEYS; key++) {
+          inputs[dimension + key] = random.doubles(count).toArray();
+        }
+        double[] valid = new double[count];
+        double[] generated = new double[count];
+        double[][] results = Arrays.copyOf(columns, names.size() + EXTRAS);
+        results[names.size()] = logJacobians;
+        results[names.size() + 1] = valid;
+        results[names.size() + 2] = generated;
+        runner.run(inputs, results, count);
+        int failures = 0;
+        for (int i = 0; i < count; i++) {
+          if (!(Math.abs(valid[i]) > 0)) {
+            logJacobians[i] = Double.NaN;
+          } else if (!(Math.abs(generated[i]) > 0)) {
+            failures++;
+            for (int column = firstGenerated; column < names.size(); column++) {
+              columns[column][i] = Double.NaN;
+            }
+          }
+        }
+        return failures;
+      }
+
+      @Override
+      public long bytes() {
+        return runner.bytes();
+      }
+    };
+  }
+
+  private int addNames(Tree.Section section) {
+    for (Declaration declaration : bound.declarations(section)) {
+      names.addAll(
+          bound.start(
+              null,
+              run -> {
+                if (names.size() + (double) Value.countOf(declaration.sizes(run)) > MOST_COLUMNS) {
+                  throw new SourceException(
+                      ErrorCode.TOO_LARGE,
+                      declaration.offset(),
+                      "'"
+                          + declaration.name()
+                          + "' takes a sample past the limit of "
+                          + MOST_COLUMNS
+                          + " columns");
+                }
+                return Columns.names(run, List.of(declaration));
+              }));
+      if (List.of("logDensity", "logWeight").contains(declaration.name())) {
+        throw new SourceException(
+            declaration.offset(),
+            declaration.name() + " is the name of a column that streams add; rename it");
+      }
+    }
+    return names.size();
+  }
+
+  private @Nullable Routine compile() {
+    try {
+      return bound.start(
+          null,
+          run -> {
+            List<Node> results = new ArrayList<>();
+            lower(run, run.graph::variable, results);
+            return new Routine(results, run.graph);
+          });
+    } catch (Undecidable dynamic) {
+      return null;
+    }
+  }
+
+  private double[] afresh(double[] inputs) {
+    return bound.atPoint(
+        inputs,
+        () ->
+            bound.start(
+                null,
+                run -> {
+                  List<Node> results = new ArrayList<>();
+                  try {
+                    lower(run, axis -> Node.of(inputs[axis]), results);
+                  } catch (Rejection rejected) {
+                    // What was not reached stays 0, which marks the point or its quantities as
+                    // invalid.
+                    return Arrays.copyOf(
+                        results.stream().mapToDouble(Node::constant).toArray(),
+                        names.size() + EXTRAS);
+                  }
+                  return results.stream().mapToDouble(Node::constant).toArray();
+                }));
+  }
+
+  /** Adds the results. If the generated quantities reject, all the others have been added. */
+  private void lower(Execution run, IntFunction<Node> inputs, List<Node> results) {
+    Node logJacobian =
+        bound.parameters(run, inputs).logJacobians.stream().reduce(Node.ZERO, run.graph::plus);
+    bound.program.block(Tree.Section.TRANSFORMED_PARAMETERS).run(run);
+    results.addAll(Columns.values(run, bound.declarations(Tree.Section.PARAMETERS)));
+    results.addAll(Columns.values(run, bound.declarations(Tree.Section.TRANSFORMED_PARAMETERS)));
+    results.addAll(Collections.nCopies(names.size() - firstGenerated, Node.ZERO));
+    results.addAll(List.of(logJacobian, run.takeValidity(List.of())));
+    run.seed(inputs.apply(dimension), inputs.apply(dimension + 1));
+    bound.program.block(Tree.Section.GENERATED_QUANTITIES).run(run);
+    List<Node> generated =
+        Columns.values(run, bound.declarations(Tree.Section.GENERATED_QUANTITIES));
+    for (int at = 0; at < generated.size(); at++) {
+      results.set(firstGenerated + at, generated.get(at));
+    }
+    results.add(run.takeValidity(List.of()));
+  }
+}

@@ -1,0 +1,41 @@
+package dev.psdflux.target;
+
+import java.util.List;
+import java.util.Optional;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/**
+ * The columns that a sample shows in place of its point, as when a program's parameters are
+ * constrained, or it derives quantities from them. It is immutable.
+ */
+public interface Outputs {
+  List<String> names();
+
+  /** Returns how many of the first columns determine the point. */
+  int parameterCount();
+
+  /** Returns the point that has these first columns, if there is one. */
+  Optional<double[]> pointOf(double[] parameters);
+
+  /** Returns new scratch space, for use by one thread at a time. */
+  Writer newWriter();
+
+  interface Writer {
+    /**
+     * Writes the columns of a block of points.
+     *
+     * @param logJacobians gains what a point's log density exceeds that of its first columns by. It
+     *     is NaN where the point must not be emitted
+     * @return at how many points a derived quantity failed, and so is NaN
+     */
+    int write(
+        double[][] axes,
+        int count,
+        UniformRandomProvider random,
+        double[][] columns,
+        double[] logJacobians);
+
+    /** Returns about how much memory this takes. */
+    long bytes();
+  }
+}
