@@ -3,12 +3,15 @@ package dev.psdflux.flink;
 import dev.psdflux.FittedModel;
 import dev.psdflux.api.SampleIterator;
 import dev.psdflux.api.SampleOptions;
+import java.io.Serializable;
 import org.apache.flink.api.java.tuple.Tuple2;
-import org.apache.flink.connector.datagen.source.GeneratorFunction;
 import org.jspecify.annotations.Nullable;
 
-/** Maps a position to its sample. Positions come in runs, so it reads on until one jumps. */
-final class SampleAtIndex implements GeneratorFunction<Long, Tuple2<Long, double[]>> {
+/**
+ * Maps an offset from the start to its sample. Offsets come in runs, so it reads on until one
+ * jumps.
+ */
+final class SampleAtIndex implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private final byte[] file;
@@ -32,9 +35,8 @@ final class SampleAtIndex implements GeneratorFunction<Long, Tuple2<Long, double
     correction = options.correction();
   }
 
-  @Override
-  public Tuple2<Long, double[]> map(Long position) {
-    long index = start + position;
+  Tuple2<Long, double[]> at(long offset) {
+    long index = start + offset;
     if (model == null) {
       model = FittedModel.fromBytes(file);
     }
