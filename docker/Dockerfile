@@ -10,10 +10,10 @@ FROM eclipse-temurin:17-jre
 RUN useradd --uid 10001 --no-create-home psdflux && install -d -o psdflux /store
 WORKDIR /app
 COPY --from=build /build/target/psdflux-cli.jar ./
-COPY config/server.yaml docker/healthcheck ./
+COPY config/server.yaml docker/entrypoint docker/healthcheck ./
 USER 10001
 VOLUME /store
 EXPOSE 8080
 HEALTHCHECK --interval=15s --timeout=5s --start-period=20s CMD ["./healthcheck"]
-ENTRYPOINT ["java", "-XX:MaxRAMPercentage=50", "-jar", "psdflux-cli.jar"]
+ENTRYPOINT ["/app/entrypoint"]
 CMD ["serve", "--host", "0.0.0.0", "--store", "/store", "--config", "server.yaml"]
