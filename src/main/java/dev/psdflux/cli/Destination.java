@@ -10,6 +10,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +27,6 @@ final class Destination implements AutoCloseable {
   private final String name;
   private final OutputStream stream;
   private final @Nullable OutputFile file;
-  private final Thread onInterrupt = new Thread(this::discard);
 
   private Destination(String name, OutputStream stream, @Nullable OutputFile file) {
     this.name = name;
@@ -47,10 +48,8 @@ final class Destination implements AutoCloseable {
           throw Main.usage("-o " + path + " would overwrite an input; choose another name");
         }
       }
-      OutputFile file = OutputFile.open(path);
-      Destination destination = new Destination(path.toString(), file.stream(), file);
-      Runtime.getRuntime().addShutdownHook(destination.onInterrupt);
-      return destination;
+      OutputFile file = openUntilInterrupt(path);
+      return new Destination(path.toString(), file.stream(), file);
     } catch (IOException e) {
       throw FileErrors.of("write", String.valueOf(path), e);
     }
@@ -97,11 +96,28 @@ final class Destination implements AutoCloseable {
     }
   }
 
-  private void discard() {
+  private static OutputFile openUntilInterrupt(Path path) throws IOException {
+    CompletableFuture<Optional<OutputFile>> opened = new CompletableFuture<>();
+    // The hook comes first, since the draft of a large file takes a while to make. A pipe has no
+    // draft, and opening it may block for ever.
+    if (Files.isRegularFile(path) || !Files.exists(path)) {
+      Runtime.getRuntime()
+          .addShutdownHook(new Thread(() -> opened.join().ifPresent(file -> discard(file, path))));
+    }
     try {
-      Objects.requireNonNull(file).discard();
+      OutputFile file = OutputFile.overwrite(path);
+      opened.complete(Optional.of(file));
+      return file;
+    } finally {
+      opened.complete(Optional.empty());
+    }
+  }
+
+  private static void discard(OutputFile file, Path path) {
+    try {
+      file.discard();
     } catch (IOException e) {
-      System.err.println("warning: a partial file is left beside " + name);
+      System.err.println("warning: a partial file is left beside " + path);
     }
   }
 

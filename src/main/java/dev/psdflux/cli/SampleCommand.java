@@ -14,6 +14,7 @@ import dev.psdflux.sample.stream.SampleStreams;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.OptionalLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -115,9 +116,18 @@ final class SampleCommand implements Action {
       terminal.warnOf(fitted.report(), "");
       SampleOptions options = withRho(asked, fitted, terminal);
       SampleStreams streams = new SampleStreams(fitted);
-      SampleEncoder encoder = chosen.encoder(streams.columns(options), options.limit());
+      SampleEncoder encoder = chosen.encoder(streams.columns(options), options);
       if (seed == null) {
         terminal.note("seed: " + options.seed());
+      }
+      OptionalLong length = SampleFormat.length(options);
+      if (!length.equals(options.limit())) {
+        terminal.warn(
+            "the last index is 2^63 - 1, so the stream ends after "
+                + length.orElseThrow()
+                + " of the "
+                + options.limit().orElseThrow()
+                + " samples");
       }
       if (count == null && !destination.isStandard()) {
         terminal.note("without -n, samples go to " + output + " until you interrupt");

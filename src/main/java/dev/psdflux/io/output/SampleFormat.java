@@ -2,6 +2,7 @@ package dev.psdflux.io.output;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.api.SampleOptions;
 import java.util.List;
 import java.util.Locale;
 import java.util.OptionalLong;
@@ -41,6 +42,19 @@ public enum SampleFormat {
           "an npy file starts with its number of samples, so it needs -n; use f64 for an endless"
               + " binary stream");
     }
+  }
+
+  /** Returns how many samples a stream has: its limit, unless the last index comes first. */
+  public static OptionalLong length(SampleOptions options) {
+    long afterFirst = Long.MAX_VALUE - options.start();
+    return options.limit().orElse(0) > afterFirst
+        ? OptionalLong.of(afterFirst + 1)
+        : options.limit();
+  }
+
+  /** Returns the encoder for a stream with these columns and options. */
+  public SampleEncoder encoder(List<String> columns, SampleOptions options) {
+    return encoder(columns, length(options));
   }
 
   /** Returns the encoder for a stream with these columns and, unless it is endless, this length. */
