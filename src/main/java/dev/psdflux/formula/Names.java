@@ -40,8 +40,16 @@ public final class Names {
 
   /** Returns users' text in quotes, cut short and free of control characters. */
   public static String quoted(String text) {
-    String shown = text.length() > LONGEST_SHOWN ? text.substring(0, LONGEST_SHOWN) + "..." : text;
+    String shown =
+        length(text) > LONGEST_SHOWN
+            ? text.substring(0, text.offsetByCodePoints(0, LONGEST_SHOWN)) + "..."
+            : text;
     return "'" + shown.replaceAll("[\\p{Cc}\\p{Cf}]", "?") + "'";
+  }
+
+  /** Returns the characters in a text, of which Java's own length counts some twice. */
+  public static int length(String text) {
+    return text.codePointCount(0, text.length());
   }
 
   /**

@@ -26,7 +26,8 @@ public final class DocumentBuilder {
   private final Deque<Open> open = new ArrayDeque<>();
   private @Nullable DocumentNode root;
   private long entries;
-  private long numbers;
+  private long cells;
+  private long otherNumbers;
 
   /** A list or mapping whose end has not come yet. */
   private static final class Open {
@@ -83,19 +84,28 @@ public final class DocumentBuilder {
     } else {
       addToList(parent, entry);
     }
-    if (entries > MOST_ENTRIES || numbers > limits.dataCells()) {
-      throw text.fault(
-          ErrorCode.TOO_LARGE,
-          entry.offset(),
-          "the problem is past the limit of "
-              + (entries > MOST_ENTRIES
-                  ? MOST_ENTRIES + " entries"
-                  : limits.dataCells() + " numbers"));
-    }
+    requireAtMost(entries, MOST_ENTRIES, "entries", entry);
+    requireAtMost(cells, limits.dataCells(), "cells of inline data", entry);
+    requireAtMost(otherNumbers, Math.max(limits.dataCells(), MOST_ENTRIES), "numbers", entry);
   }
 
   DocumentNode root() {
     return root == null ? new Scalar(0, "") : root;
+  }
+
+  private void requireAtMost(long count, long most, String things, DocumentNode entry) {
+    if (count > most) {
+      throw text.fault(
+          ErrorCode.TOO_LARGE,
+          entry.offset(),
+          "the problem is past the limit of " + most + " " + things);
+    }
+  }
+
+  // Bounds and hints are numbers too, but they must not use up the limit on cells.
+  private boolean insideData() {
+    Scalar section = open.getLast().key;
+    return section != null && section.value().equals("data");
   }
 
   private void addToMapping(Open parent, DocumentNode entry) {
@@ -121,7 +131,11 @@ public final class DocumentBuilder {
       if (Double.isFinite(number)) {
         parent.numbers.add(number);
         parent.leadingNumbers++;
-        numbers++;
+        if (insideData()) {
+          cells++;
+        } else {
+          otherNumbers++;
+        }
       } else {
         parent.firstOther = entry;
       }

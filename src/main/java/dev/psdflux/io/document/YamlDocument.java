@@ -1,6 +1,7 @@
 package dev.psdflux.io.document;
 
 import dev.psdflux.api.ErrorCode;
+import dev.psdflux.formula.Names;
 import dev.psdflux.io.text.ProblemLimits;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -30,14 +31,18 @@ public final class YamlDocument {
   private final DocumentBuilder builder;
   private final Map<Anchor, DocumentNode> anchors = new HashMap<>();
   private final Deque<Optional<Anchor>> openAnchors = new ArrayDeque<>();
+  private final int codePoints;
+  private int lastCodePoint;
+  private int lastOffset;
 
   private YamlDocument(ProblemText text, ProblemLimits limits) {
     this.text = text;
+    codePoints = Names.length(text.text());
     builder = new DocumentBuilder(text, limits);
   }
 
   public static DocumentNode read(ProblemText text, ProblemLimits limits) {
-    if (text.text().length() > LONGEST) {
+    if (Names.length(text.text()) > LONGEST) {
       throw text.fault(
           ErrorCode.TOO_LARGE,
           0,
@@ -60,7 +65,7 @@ public final class YamlDocument {
     } catch (ReaderException fault) {
       throw text.fault(
           ErrorCode.BAD_PROBLEM,
-          fault.getPosition(),
+          reader.offset(fault.getPosition()),
           "this is not a text file: it holds a control character");
     } catch (YamlEngineException | IllegalArgumentException fault) {
       throw text.fault(ErrorCode.BAD_PROBLEM, 0, "this is not valid YAML");
@@ -123,6 +128,14 @@ public final class YamlDocument {
   }
 
   private int offset(Optional<Mark> mark) {
-    return mark.map(Mark::getIndex).orElse(0);
+    return offset(mark.map(Mark::getIndex).orElse(0));
+  }
+
+  // The scanner counts code points. Marks come nearly in order, so each is found from the last.
+  private int offset(int codePoint) {
+    int wanted = Math.min(codePoint, codePoints);
+    lastOffset = text.text().offsetByCodePoints(lastOffset, wanted - lastCodePoint);
+    lastCodePoint = wanted;
+    return lastOffset;
   }
 }

@@ -127,7 +127,7 @@ final class StoredDensity implements Density {
 
   private Density parse() {
     try {
-      return ProblemReader.parse(source, limits).density();
+      return ProblemReader.parseStored(source, limits).density();
     } catch (PsdFluxException e) {
       throw new PsdFluxException(
           e.code() == ErrorCode.TOO_LARGE ? e.code() : ErrorCode.BAD_MODEL,

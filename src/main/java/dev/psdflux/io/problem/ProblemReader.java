@@ -73,11 +73,19 @@ public final class ProblemReader {
 
   /** Reads text from anywhere. It never touches a file or starts a program. */
   public static Problem parse(String text, ProblemLimits limits) {
-    if (text.length() > limits.textLength()) {
+    if (Names.length(text) > limits.textLength()) {
       throw new PsdFluxException(
           ErrorCode.TOO_LARGE,
           "the problem is past the limit of " + limits.textLength() + " characters");
     }
+    return parseStored(text, limits);
+  }
+
+  /**
+   * Does the same for the problem in a model file, whose size is the file's to limit. It may be
+   * longer than what was fitted, since 1 is stored as 1.0.
+   */
+  public static Problem parseStored(String text, ProblemLimits limits) {
     return new ProblemReader(new ProblemText("the problem", TextFile.tidy(text)), limits, null)
         .problem();
   }
@@ -175,7 +183,7 @@ public final class ProblemReader {
     if (!(entry instanceof Scalar scalar) || scalar.isNull()) {
       throw text.fault(entry, "expected a formula");
     }
-    formulaLength += Math.min(scalar.value().length(), limits.formulaLength() + 1);
+    formulaLength += Math.min(Names.length(scalar.value()), limits.formulaLength() + 1);
     if (formulaLength > limits.formulaLength()) {
       throw text.fault(
           ErrorCode.TOO_LARGE,

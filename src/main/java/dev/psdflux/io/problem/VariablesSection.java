@@ -59,7 +59,7 @@ record VariablesSection(List<String> names, Box box) {
   }
 
   static String checkedName(ProblemText text, Scalar key) {
-    if (!Names.isValid(key.value()) || key.value().length() > LONGEST_NAME) {
+    if (!Names.isValid(key.value()) || Names.length(key.value()) > LONGEST_NAME) {
       throw text.fault(
           key,
           Names.quoted(key.value())

@@ -9,7 +9,7 @@ import dev.psdflux.api.Box;
  * @param formulaLength characters of all its formulas together
  * @param formulaDepth levels of nesting in a formula
  * @param dataRows rows of data
- * @param dataCells rows times the columns in use
+ * @param dataCells rows times the columns in use, or all the columns of inline data
  * @param dimension variables
  */
 public record ProblemLimits(
