@@ -145,7 +145,8 @@ class OutputOptionTest {
   private ProcessBuilder child(String... options) {
     String model = directory.resolve("m.psd").toString();
     ProcessBuilder command =
-        ChildJvm.psdflux(List.of(), "sample", model, "--seed=1", "-o", file.toString());
+        ChildJvm.psdflux(
+            List.of("-XX:TieredStopAtLevel=1"), "sample", model, "--seed=1", "-o", file.toString());
     command.command().addAll(List.of(options));
     return command;
   }

@@ -93,6 +93,7 @@ class PsdFluxSourceTest {
       int parallelism, Map<String, String> settings) {
     Configuration configuration = Configuration.fromMap(settings);
     configuration.setString("rest.bind-address", "127.0.0.1");
+    configuration.setString("jobmanager.bind-host", "127.0.0.1");
     return StreamExecutionEnvironment.createLocalEnvironment(parallelism, configuration)
         .fromSource(PsdFluxSource.of(model, OPTIONS), WatermarkStrategy.noWatermarks(), "psdflux");
   }

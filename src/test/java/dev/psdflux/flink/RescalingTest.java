@@ -58,7 +58,10 @@ class RescalingTest {
     cluster =
         new MiniCluster(
             new MiniClusterConfiguration.Builder()
-                .setConfiguration(Configuration.fromMap(Map.of("rest.bind-address", "127.0.0.1")))
+                .setConfiguration(
+                    Configuration.fromMap(
+                        Map.of(
+                            "rest.bind-address", "127.0.0.1", "jobmanager.bind-host", "127.0.0.1")))
                 .withRandomPorts()
                 .setNumSlotsPerTaskManager(5)
                 .build());
