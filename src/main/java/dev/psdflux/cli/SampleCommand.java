@@ -63,7 +63,7 @@ final class SampleCommand implements Action {
   @Option(
       names = "--format",
       paramLabel = "FORMAT",
-      description = "csv, jsonl, npy or f64. Default: the extension of -o, or csv.")
+      description = "csv, jsonl, npy, f64 or stan-csv. Default: the extension of -o, or csv.")
   @Nullable String format;
 
   @Option(names = "--log-density", description = "Add the normalised log density as a column.")
@@ -106,7 +106,7 @@ final class SampleCommand implements Action {
         format == null
             ? SampleFormat.ofFileName(String.valueOf(output))
             : Values.choice("--format", format, SampleFormat.class);
-    chosen.checkLength(asked.limit());
+    chosen.check(asked);
     Input input = Input.read(source);
     try (Destination destination = Destination.open(output, input.files(), terminal)) {
       if (!chosen.isText() && destination.isStandard() && terminal.outIsScreen()) {

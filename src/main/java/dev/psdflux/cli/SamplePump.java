@@ -72,6 +72,7 @@ final class SamplePump {
             String.format(Locale.ROOT, "%,d samples", written));
       }
     }
+    sink.write(encoder.trailer());
     destination.commit(false);
   }
 }

@@ -81,6 +81,16 @@ class CommandLineTest {
   }
 
   @Test
+  void stanCsvHoldsTheSameSamplesAndEndsWithItsTimes() {
+    shell.run("sample ~m.psd -n 3 --seed 1");
+    String rows = shell.output().replace("x,y\n", "").replaceAll("(?m)^", "0,0,");
+    assertThat(shell.run("sample ~m.psd -n 3 --seed 1 --format stan-csv")).isZero();
+    assertThat(shell.output())
+        .contains("\nlp__,accept_stat__,x,y\n" + rows)
+        .endsWith("(Total)\n# \n");
+  }
+
+  @Test
   void aSavedModelStillWarns() {
     Fitted rough = SavedFits.mixture(null, "the fit is rough\033[2J");
     ModelFile.write(rough, file("rough.psd"));

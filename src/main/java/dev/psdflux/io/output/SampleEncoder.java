@@ -9,4 +9,9 @@ public interface SampleEncoder {
 
   /** Returns the bytes of whole rows. */
   byte[] encode(Batch batch);
+
+  /** Returns what comes after the last sample of a whole stream. It may be empty. */
+  default byte[] trailer() {
+    return new byte[0];
+  }
 }

@@ -16,7 +16,9 @@ public enum SampleFormat {
   /** A NumPy array with a row for each sample. */
   NPY,
   /** Bare little-endian doubles, row by row. */
-  F64;
+  F64,
+  /** CSV with the comments and first columns that the readers of CmdStan's output need. */
+  STAN_CSV;
 
   /** Returns the format that a file's extension names, or else CSV. */
   public static SampleFormat ofFileName(String name) {
@@ -31,16 +33,32 @@ public enum SampleFormat {
 
   /** Returns whether the format is text. */
   public boolean isText() {
-    return this == CSV || this == JSONL;
+    return this == CSV || this == JSONL || this == STAN_CSV;
   }
 
-  /** Fails with {@code bad-request} if the format cannot hold a stream of this length. */
-  public void checkLength(OptionalLong count) {
+  /** Fails with {@code bad-request} if the format cannot hold a stream with these options. */
+  public void check(SampleOptions options) {
+    checkLength(options.limit());
+    if (this == STAN_CSV && options.correction() == SampleOptions.Correction.WEIGHT) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          "Stan's readers would ignore the weights, so stan-csv cannot hold them; correct with"
+              + " reject, or use csv");
+    }
+  }
+
+  private void checkLength(OptionalLong count) {
     if (this == NPY && count.isEmpty()) {
       throw new PsdFluxException(
           ErrorCode.BAD_REQUEST,
           "an npy file starts with its number of samples, so it needs -n; use f64 for an endless"
               + " binary stream");
+    }
+    if (this == STAN_CSV && count.isEmpty()) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          "a stan-csv file starts with its number of samples, so it needs -n; use csv for an"
+              + " endless stream");
     }
   }
 
@@ -54,10 +72,13 @@ public enum SampleFormat {
 
   /** Returns the encoder for a stream with these columns and options. */
   public SampleEncoder encoder(List<String> columns, SampleOptions options) {
-    return encoder(columns, length(options));
+    check(options);
+    return this == STAN_CSV
+        ? new StanCsvEncoder(columns, options, length(options).orElseThrow())
+        : encoder(columns, length(options));
   }
 
-  /** Returns the encoder for a stream with these columns and, unless it is endless, this length. */
+  /** Returns the encoder for a bare table of this length, if it has one. Stan's CSV is not one. */
   public SampleEncoder encoder(List<String> columns, OptionalLong count) {
     checkLength(count);
     return switch (this) {
@@ -65,6 +86,7 @@ public enum SampleFormat {
       case JSONL -> TextEncoder.jsonLines(columns);
       case NPY -> BinaryEncoder.npy(count.orElseThrow(), columns.size());
       case F64 -> BinaryEncoder.bare();
+      case STAN_CSV -> throw new IllegalStateException("stan-csv needs the options of a stream");
     };
   }
 }

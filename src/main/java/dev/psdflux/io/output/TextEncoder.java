@@ -21,8 +21,7 @@ final class TextEncoder implements SampleEncoder {
   private final DoubleFunction<String> digits;
   private final int longestLine;
 
-  private TextEncoder(
-      String header, List<String> prefixes, String lineEnd, DoubleFunction<String> digits) {
+  TextEncoder(String header, List<String> prefixes, String lineEnd, DoubleFunction<String> digits) {
     this.header = header;
     this.prefixes = prefixes.stream().map(TextEncoder::utf8).toArray(byte[][]::new);
     this.lineEnd = utf8(lineEnd);
@@ -62,11 +61,14 @@ final class TextEncoder implements SampleEncoder {
 
   @Override
   public byte[] encode(Batch batch) {
-    double[] values = batch.values();
-    byte[] out = new byte[Math.multiplyExact(batch.size(), longestLine)];
+    return encode(batch.values(), batch.size());
+  }
+
+  byte[] encode(double[] values, int rows) {
+    byte[] out = new byte[Math.multiplyExact(rows, longestLine)];
     int at = 0;
     int next = 0;
-    for (int row = 0; row < batch.size(); row++) {
+    for (int row = 0; row < rows; row++) {
       for (byte[] prefix : prefixes) {
         at = put(prefix, out, at);
         String number = digits.apply(values[next++]);

@@ -30,18 +30,22 @@ public final class Values {
     throw wrong(name, "a whole number from " + least + " to " + most, text);
   }
 
-  /** Reads the name of a constant, in any case. */
+  /** Reads the name of a constant, in any case, with a hyphen for each underscore. */
   public static <E extends Enum<E>> E choice(String name, String text, Class<E> type) {
     for (E constant : type.getEnumConstants()) {
-      if (constant.name().equalsIgnoreCase(text)) {
+      if (spelling(constant).equalsIgnoreCase(text)) {
         return constant;
       }
     }
     String choices =
         Arrays.stream(type.getEnumConstants())
-            .map(constant -> constant.name().toLowerCase(Locale.ROOT))
+            .map(Values::spelling)
             .collect(Collectors.joining(", "));
     throw wrong(name, "one of " + choices, text);
+  }
+
+  private static String spelling(Enum<?> constant) {
+    return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
   /** Draws a seed for a user who gave none. It is below 2^53, so JavaScript holds it exactly. */

@@ -64,11 +64,11 @@ public record SamplesRoute(Models models, Usage usage, Duration patience) {
       SampleFormat format,
       Usage.StreamRecord record) {
     HttpServerResponse response = exchange.response();
-    SampleEncoder encoder = format.encoder(model.columns().apply(options), options.limit());
+    SampleEncoder encoder = format.encoder(model.columns().apply(options), options);
     record.opened(model.id(), options.seed(), options.start());
     String type =
         switch (format) {
-          case CSV -> "text/csv; charset=utf-8";
+          case CSV, STAN_CSV -> "text/csv; charset=utf-8";
           case JSONL -> "application/jsonl; charset=utf-8";
           case NPY, F64 -> "application/octet-stream";
         };
@@ -86,7 +86,7 @@ public record SamplesRoute(Models models, Usage usage, Duration patience) {
     return response
         .sendHeaders()
         .then()
-        .thenMany(rows.startWith(encoder.header()))
+        .thenMany(rows.startWith(encoder.header()).concatWithValues(encoder.trailer()))
         .filter(chunk -> chunk.length > 0)
         .concatMap(
             chunk ->
