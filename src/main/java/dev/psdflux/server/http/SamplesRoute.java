@@ -61,7 +61,7 @@ public record SamplesRoute(Models models, Usage usage) {
     record.opened(model.id(), options.seed(), options.start());
     String type =
         switch (format) {
-          case CSV -> "text/csv; charset=utf-8";
+          case CSV, STAN_CSV -> "text/csv; charset=utf-8";
           case JSONL -> "application/jsonl; charset=utf-8";
           case NPY, F64 -> "application/octet-stream";
         };
@@ -85,7 +85,7 @@ public record SamplesRoute(Models models, Usage usage) {
         .sendHeaders()
         .then()
         .then(exchange.write(encoder.header()))
-        .thenMany(rows)
+        .thenMany(rows).then(Mono.defer(() -> exchange.write(encoder.trailer())))
         .then(Mono.fromRunnable(() -> resetOnClose(exchange, false)));
   }
 
