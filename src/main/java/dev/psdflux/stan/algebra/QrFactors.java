@@ -22,23 +22,27 @@ import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
  * The QR decomposition by Householder reflections, with R's diagonal not negative. It never pivots,
  * so for parameters it unrolls, which gives the derivatives of Q's spare columns too.
  */
-final class QrFactors {
+public final class QrFactors {
   /** Both factors, before their signs are fixed. Q is built only on demand. */
   private record Factors(Supplier<Value.Cell> q, Value.Cell r) {}
 
   private QrFactors() {}
 
   static void register(Library library) {
-    library.define("matrix qr_thin_Q(matrix A)", call -> factor(call, true, true));
-    library.define("matrix qr_thin_R(matrix A)", call -> factor(call, true, false));
-    library.define("matrix qr_Q(matrix A)", call -> factor(call, false, true));
-    library.define("matrix qr_R(matrix A)", call -> factor(call, false, false));
+    library.define("matrix qr_thin_Q(matrix A)", call -> factor(call, call.argument(0), true, true));
+    library.define("matrix qr_thin_R(matrix A)", call -> thinR(call, call.argument(0)));
+    library.define("matrix qr_Q(matrix A)", call -> factor(call, call.argument(0), false, true));
+    library.define("matrix qr_R(matrix A)", call -> factor(call, call.argument(0), false, false));
   }
 
-  private static Value factor(Call call, boolean thin, boolean wantsQ) {
+  /** Returns the upper triangle R, with no more rows than columns, for which R' R = A' A. */
+  public static Value thinR(Call call, Value matrix) {
+    return factor(call, matrix, true, false);
+  }
+
+  private static Value factor(Call call, Value matrix, boolean thin, boolean wantsQ) {
     Graph graph = call.graph();
-    Value matrix = Checks.notEmpty(call, call.argument(0));
-    int rows = matrix.rows();
+    int rows = Checks.notEmpty(call, matrix).rows();
     int rank = Math.min(rows, matrix.columns());
     int inner = thin ? rank : rows;
     int width = wantsQ ? inner : matrix.columns();
