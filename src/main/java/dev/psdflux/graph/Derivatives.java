@@ -2,7 +2,7 @@ package dev.psdflux.graph;
 
 /** The partial derivatives of the operations. At a kink, either side's will do. */
 final class Derivatives {
-  private static final double LOG_ROOT_TWO_PI = 0.9189385332046728;
+  static final double LOG_ROOT_TWO_PI = 0.9189385332046728;
 
   private Derivatives() {}
 
@@ -37,13 +37,13 @@ final class Derivatives {
                       ? node
                       : graph.apply(Op.MAX, node, Node.of(-Double.MAX_VALUE))));
       case LESS, AT_MOST, EQUAL, AND -> Node.ZERO;
-      default -> throw new IllegalStateException(node.op + " has no derivative");
+      default -> new SpecialDerivatives(graph, node).partial(index);
     };
   }
 
   private static Node ofFunction(Graph graph, Node y, Node x) {
     return switch (y.op) {
-      case NOT, HOLDS, FLOOR -> Node.ZERO;
+      case NOT, HOLDS, FLOOR, TRUNC, ROUND -> Node.ZERO;
       case EXP -> y;
       case LOG -> graph.over(Node.ONE, x);
       case LOG1P -> graph.over(Node.ONE, graph.plus(x, Node.ONE));
@@ -64,7 +64,7 @@ final class Derivatives {
               graph.minus(
                   graph.times(-0.5, graph.square(x)), graph.plus(y, Node.of(LOG_ROOT_TWO_PI))));
       case LGAMMA -> graph.apply(Op.DIGAMMA, x);
-      default -> throw new IllegalStateException(y.op + " has no derivative");
+      default -> new SpecialDerivatives(graph, y).derivative();
     };
   }
 }

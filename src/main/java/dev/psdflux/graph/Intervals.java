@@ -109,6 +109,12 @@ public final class Intervals {
               slot,
               Scalars.apply(Op.LOG_ADD_EXP, lows[a], lows[b], 0) - WIDENING,
               Scalars.apply(Op.LOG_ADD_EXP, highs[a], highs[b], 0) + WIDENING);
+      case HYPOT ->
+          widen(
+              slot,
+              Scalars.apply(Op.HYPOT, nearest(a), nearest(b), 0),
+              Scalars.apply(Op.HYPOT, farthest(a), farthest(b), 0));
+      case FMOD -> set(slot, lows[a] < 0 ? -farthest(b) : 0, highs[a] > 0 ? farthest(b) : 0);
       default -> function(slot, a);
     }
   }
@@ -116,7 +122,19 @@ public final class Intervals {
   private void function(int slot, int a) {
     switch (tape.ops[slot]) {
       case EXP, EXPM1, ATAN, SINH, TANH, ERF, LOG_PHI -> rising(slot, lows[a], highs[a]);
-      case LOG, SQRT -> rising(slot, Math.max(0, lows[a]), Math.max(0, highs[a]));
+      case EXP2, CBRT, TRUNC, ROUND, ASINH -> rising(slot, lows[a], highs[a]);
+      case ERFC -> rising(slot, highs[a], lows[a]);
+      case ASIN -> rising(slot, Math.max(-1, lows[a]), Math.min(1, highs[a]));
+      case ACOS -> rising(slot, Math.min(1, highs[a]), Math.max(-1, lows[a]));
+      case ACOSH -> rising(slot, Math.max(1, lows[a]), Math.max(1, highs[a]));
+      case LOG1M_EXP -> rising(slot, Math.min(0, highs[a]), Math.min(0, lows[a]));
+      case ATAN2 -> set(slot, -Math.PI, Math.PI);
+      case OWENS_T -> widen(slot, -0.25, 0.25);
+      case BESSEL_J -> widen(slot, -1, 1);
+      case BETA_QUANTILE -> set(slot, 0, 1);
+      case LOG_GAMMA_P, LOG_GAMMA_Q, LOG_BETA_CDF, LOG_SKEW_NORMAL_CDF ->
+          set(slot, -INFINITY, WIDENING);
+      case LOG, LOG2, LOG10, SQRT -> rising(slot, Math.max(0, lows[a]), Math.max(0, highs[a]));
       case LOG1P -> rising(slot, Math.max(-1, lows[a]), Math.max(-1, highs[a]));
       case COSH -> rising(slot, nearest(a), farthest(a));
       case SIN -> wave(slot, a, 0.25);

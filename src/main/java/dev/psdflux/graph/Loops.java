@@ -19,6 +19,11 @@ final class Loops {
               case MULTIPLY_ADD -> multiplyAdd(a, b, c, out, count);
               case EXP, LOG, LOG1P, SQRT, ABS -> a.varies && function(op, a.lanes, out, count);
               case LOG_ADD_EXP -> logAddExp(a, b, out, count);
+              case IF -> a.varies && select(a.lanes, b, c, out, count);
+              case ZERO_TIMES -> a.varies && zeroTimes(a.lanes, b, out, count);
+              case LESS, AT_MOST -> compare(op == Op.AT_MOST ? 1 : 0, a, b, out, count);
+              case AND -> and(a, b, out, count);
+              case HOLDS -> a.varies && holds(a.lanes, out, count);
               default -> false;
             };
     for (int i = 0; !done && i < count; i++) {
@@ -68,6 +73,45 @@ final class Loops {
       scaledSum(a.varies ? a.lanes : b.lanes, a.varies ? b.scalar : a.scalar, c.lanes, out, count);
     } else {
       affine(a.varies ? a.lanes : b.lanes, a.varies ? b.scalar : a.scalar, c.scalar, out, count);
+    }
+    return true;
+  }
+
+  private static boolean select(double[] test, Operand then, Operand other, double[] out, int count) {
+    for (int i = 0; i < count; i++) {
+      out[i] = test[i] == 0 ? other.at(i) : Double.isNaN(test[i]) ? test[i] : then.at(i);
+    }
+    return true;
+  }
+
+  private static boolean zeroTimes(double[] weight, Operand b, double[] out, int count) {
+    for (int i = 0; i < count; i++) {
+      out[i] = weight[i] == 0 ? 0 : weight[i] * b.at(i);
+    }
+    return true;
+  }
+
+  private static boolean compare(double tie, Operand a, Operand b, double[] out, int count) {
+    for (int i = 0; i < count; i++) {
+      double left = a.at(i);
+      double right = b.at(i);
+      out[i] = left < right ? 1 : left > right ? 0 : left == right ? tie : Double.NaN;
+    }
+    return true;
+  }
+
+  private static boolean and(Operand a, Operand b, double[] out, int count) {
+    for (int i = 0; i < count; i++) {
+      double left = a.at(i);
+      double right = b.at(i);
+      out[i] = left == 0 || right == 0 ? 0 : Double.isNaN(left * right) ? Double.NaN : 1;
+    }
+    return true;
+  }
+
+  private static boolean holds(double[] in, double[] out, int count) {
+    for (int i = 0; i < count; i++) {
+      out[i] = Math.abs(in[i]) > 0 ? 1 : 0;
     }
     return true;
   }

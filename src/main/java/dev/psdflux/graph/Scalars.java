@@ -1,19 +1,19 @@
 package dev.psdflux.graph;
 
 import dev.psdflux.numeric.Elementary;
+import dev.psdflux.numeric.special.Bessel;
+import dev.psdflux.numeric.special.GammaFunctions;
+import dev.psdflux.numeric.special.IncompleteIntegrals;
+import dev.psdflux.numeric.special.Logarithms;
+import dev.psdflux.numeric.special.ModifiedBessel;
+import dev.psdflux.numeric.special.NormalIntegrals;
 import org.apache.commons.math3.special.Erf;
-import org.apache.commons.math3.special.Gamma;
 import org.apache.commons.math3.util.FastMath;
-import org.apache.commons.numbers.gamma.Erfcx;
 
 /**
  * What each operation means. All is plain Java arithmetic, which gives the same bits on any JVM.
  */
 final class Scalars {
-  private static final double ROOT_HALF = 0.7071067811865476;
-  // The library's erf is rational below this and its erfcx above, so neither calls Math.exp.
-  private static final double RATIONAL_SWITCH = 0.5;
-
   private Scalars() {}
 
   static double apply(Op op, double a, double b, double c) {
@@ -38,7 +38,7 @@ final class Scalars {
       case NOT -> a == 0 ? 1 : Double.isNaN(a) ? a : 0;
       case HOLDS -> Math.abs(a) > 0 ? 1 : 0;
       case IF -> a == 0 ? c : Double.isNaN(a) ? a : b;
-      default -> function(op, a);
+      default -> op.compareTo(Op.ATAN2) < 0 ? function(op, a) : ofSeveral(op, a, b, c);
     };
   }
 
@@ -59,33 +59,49 @@ final class Scalars {
       case COSH -> FastMath.cosh(x);
       case TANH -> FastMath.tanh(x);
       case ERF -> Math.abs(x) < 1e-10 ? x * (2 / Math.sqrt(Math.PI)) : Erf.erf(x);
-      case LGAMMA -> logGamma(x);
-      case DIGAMMA -> Gamma.digamma(x);
-      case LOG_PHI -> logPhi(x);
+      case LGAMMA -> GammaFunctions.logGamma(x);
+      case DIGAMMA -> GammaFunctions.digamma(x);
+      case LOG_PHI -> NormalIntegrals.logPhi(x);
+      case TRIGAMMA -> GammaFunctions.trigamma(x);
+      case TETRAGAMMA -> GammaFunctions.tetragamma(x);
+      case GAMMA -> GammaFunctions.gamma(x);
+      case EXP2 -> StrictMath.pow(2, x);
+      case LOG2 -> Logarithms.log2(x);
+      case LOG10 -> StrictMath.log10(x);
+      case LOG1M_EXP -> Logarithms.log1mExp(x);
+      case CBRT -> StrictMath.cbrt(x);
+      case TRUNC -> x < 0 ? Math.ceil(x) : Math.floor(x);
+      case ROUND -> Math.abs(x - Math.rint(x)) == 0.5 ? x + Math.copySign(0.5, x) : Math.rint(x);
+      case ASIN -> StrictMath.asin(x);
+      case ACOS -> StrictMath.acos(x);
+      case ASINH -> Logarithms.asinh(x);
+      case ACOSH -> Logarithms.acosh(x);
+      case ERFC -> NormalIntegrals.erfc(x);
+      case LOG_ERFCX -> NormalIntegrals.logErfcx(x);
+      case INVERSE_LOG_PHI -> NormalIntegrals.inverseLogPhi(x);
+      case LAMBERT_W0, LAMBERT_WM1 -> Logarithms.lambertW(x, op == Op.LAMBERT_W0);
       default -> throw new IllegalArgumentException(op + " is not a function");
     };
   }
 
-  private static double logPhi(double z) {
-    double x = z * ROOT_HALF;
-    if (Math.abs(x) < RATIONAL_SWITCH) {
-      return Elementary.log(0.5 + 0.5 * org.apache.commons.numbers.gamma.Erf.value(x));
-    }
-    // The smaller tail, without the factor that underflows.
-    double scaledTail = 0.5 * Erfcx.value(Math.abs(x));
-    return z < 0
-        ? Elementary.log(scaledTail) - 0.5 * z * z
-        : Elementary.log1p(-scaledTail * Elementary.exp(-0.5 * z * z));
-  }
-
-  private static double logGamma(double x) {
-    if (Double.isInfinite(x) || (x <= 0 && x == Math.rint(x))) {
-      return Double.POSITIVE_INFINITY;
-    }
-    if (x < 0) {
-      double sine = Math.abs(FastMath.sin(Math.PI * (x - Math.rint(x))));
-      return Elementary.log(Math.PI / sine) - Gamma.logGamma(1 - x);
-    }
-    return Gamma.logGamma(x);
+  private static double ofSeveral(Op op, double a, double b, double c) {
+    return switch (op) {
+      case ATAN2 -> StrictMath.atan2(a, b);
+      case HYPOT -> StrictMath.hypot(a, b);
+      case FMOD -> a % b;
+      case LGAMMA_RISE -> GammaFunctions.logGammaRise(a, b);
+      case DIGAMMA_RISE -> GammaFunctions.digammaRise(a, b);
+      case LOG_GAMMA_P, LOG_GAMMA_Q -> IncompleteIntegrals.logGamma(a, b, op == Op.LOG_GAMMA_Q);
+      case OWENS_T -> NormalIntegrals.owensT(a, b);
+      case LOG_SKEW_NORMAL_CDF -> NormalIntegrals.logSkewNormal(a, b);
+      case LOG_VON_MISES_CDF -> ModifiedBessel.logVonMises(a, b);
+      case BESSEL_J -> Bessel.firstKind(a, b);
+      case BESSEL_Y -> Bessel.secondKind(a, b);
+      case LOG_SCALED_BESSEL_I -> ModifiedBessel.logScaledI(a, b);
+      case LOG_SCALED_BESSEL_K -> ModifiedBessel.logScaledK(a, b);
+      case LOG_BETA_CDF -> IncompleteIntegrals.logBeta(a, b, c);
+      case BETA_QUANTILE -> IncompleteIntegrals.betaQuantile(a, b, c);
+      default -> throw new IllegalArgumentException(op + " is not a function");
+    };
   }
 }

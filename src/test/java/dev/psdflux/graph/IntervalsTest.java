@@ -30,7 +30,7 @@ class IntervalsTest {
                   Op.MULTIPLY_ADD)));
   private static final int POINTS = 24;
 
-  @Property(tries = 1500, seed = "1")
+  @Property(tries = 2500, seed = "1")
   void theRangeOnABoxHoldsEveryValueInIt(@ForAll long seed) {
     Random random = new Random(seed);
     Graph graph = new Graph(new Table(List.of(new double[] {0, 1.5, -2, 7, 0.1}), 1000));
@@ -101,10 +101,10 @@ class IntervalsTest {
   }
 
   private static int arity(Op op) {
-    if (op == Op.IF) {
+    if (op == Op.IF || op.compareTo(Op.LOG_BETA_CDF) >= 0) {
       return 3;
     }
-    return EnumSet.range(Op.ADD, Op.AND).contains(op) ? 2 : 1;
+    return EnumSet.range(Op.ADD, Op.AND).contains(op) || op.compareTo(Op.ATAN2) >= 0 ? 2 : 1;
   }
 
   private static double number(Random random) {
