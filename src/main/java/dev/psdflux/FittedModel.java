@@ -160,11 +160,14 @@ public final class FittedModel {
     return expectations(function, options).until(precision);
   }
 
-  /** Returns the model's normalised log density; minus infinity where no sample can lie. */
+  /**
+   * Returns the model's normalised log density; minus infinity where no sample can lie. For a Stan
+   * program it is that of the parameters, and any later columns are ignored.
+   */
   public double logDensity(double... point) {
-    if (point.length != fitted.mixture().dimension()) {
+    if (point.length != report().variables().size() && point.length != fitted.parameters().size()) {
       throw new PsdFluxException(
-          ErrorCode.BAD_REQUEST, "a point needs a number for each of " + report().variables());
+          ErrorCode.BAD_REQUEST, "a point needs a number for each of " + fitted.parameters());
     }
     return questions.logDensity(Dense.transpose(new double[][] {point}))[0];
   }
@@ -202,7 +205,7 @@ public final class FittedModel {
         report(),
         options,
         batch -> {
-          double[] point = new double[fitted.mixture().dimension()];
+          double[] point = new double[report().variables().size()];
           double[] values = new double[batch.size()];
           for (int row = 0; row < values.length; row++) {
             System.arraycopy(batch.values(), row * batch.columns(), point, 0, point.length);

@@ -51,6 +51,17 @@ public final class PsdFlux {
     return fit(() -> ProblemReader.read(problem), change);
   }
 
+  /** Fits a Stan program to data in Stan's JSON. One that needs no data is a problem file. */
+  public static Mono<FittedModel> fitStan(Path program, Path data) {
+    return fitStan(program, data, UnaryOperator.identity());
+  }
+
+  /** Fits a Stan program to its data, after changing the default options. */
+  public static Mono<FittedModel> fitStan(
+      Path program, Path data, UnaryOperator<FitOptions> change) {
+    return fit(() -> ProblemReader.withData(program, data), change);
+  }
+
   /** Fits a problem given as YAML or JSON text. It can neither read a file nor start a program. */
   public static Mono<FittedModel> fitText(String problem) {
     return fitText(problem, UnaryOperator.identity());

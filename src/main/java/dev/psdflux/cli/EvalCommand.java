@@ -36,7 +36,7 @@ final class EvalCommand implements Action {
     Fitted fitted = model.fitted(terminal);
     double[] logs =
         new Questions(fitted, new SampleStreams(fitted))
-            .logDensity(PointsFile.read(points, fitted.report().variables()));
+            .logDensity(PointsFile.read(points, fitted.parameters()));
     SampleEncoder encoder = SampleFormat.CSV.encoder(List.of("logDensity"), OptionalLong.empty());
     Destination.standard(terminal)
         .write(

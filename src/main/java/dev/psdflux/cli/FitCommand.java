@@ -21,8 +21,12 @@ import picocli.CommandLine.Parameters;
       "  psdflux fit config/ring.yaml -o ring.psd --seed 7 > report.json"
     })
 final class FitCommand implements Action {
-  @Parameters(paramLabel = "PROBLEM", description = "A problem file, in YAML or JSON.")
+  @Parameters(
+      paramLabel = "PROBLEM",
+      description = "A problem file, in YAML or JSON, or a Stan program.")
   Path problem = Path.of("");
+
+  @Mixin DataOption data = new DataOption();
 
   @Mixin ModelOutput output = new ModelOutput();
 
@@ -37,7 +41,7 @@ final class FitCommand implements Action {
   @Override
   public void run(Terminal terminal) {
     UnaryOperator<FitOptions> changes = changes();
-    Input input = Input.readProblem(problem);
+    Input input = Input.readProblem(problem, data.file);
     output.save(input.files(), () -> input.fitted(changes, terminal), terminal);
   }
 

@@ -25,6 +25,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A file named on the command line: a problem or a saved model, told apart by content. */
 sealed interface Input {
@@ -38,16 +39,20 @@ sealed interface Input {
   Fitted fitted(UnaryOperator<FitOptions> changes, Terminal terminal);
 
   /** Reads a problem or a model. It opens a pipe only once. */
-  static Input read(Path path) {
-    return read(path, true);
+  static Input read(Path path, @Nullable Path data) {
+    Input input = read(path, data, true);
+    if (data != null && input instanceof Saved) {
+      throw Main.usage(path + " is a fitted model, which has its own data; leave out --data");
+    }
+    return input;
   }
 
   /** Reads a problem. */
-  static Input readProblem(Path path) {
-    return read(path, false);
+  static Input readProblem(Path path, @Nullable Path data) {
+    return read(path, data, false);
   }
 
-  private static Input read(Path path, boolean modelAllowed) {
+  private static Input read(Path path, @Nullable Path data, boolean modelAllowed) {
     try (var in = new PushbackInputStream(Files.newInputStream(path), SNIFFED_BYTES)) {
       byte[] start = in.readNBytes(SNIFFED_BYTES);
       in.unread(start);
@@ -57,26 +62,23 @@ sealed interface Input {
             path + " is a fitted model, not a problem; try `psdflux sample`");
       }
       String name = path.toString().toLowerCase(Locale.ROOT);
-      boolean emptyProblem = start.length == 0 && name.matches("(?s).*\\.(ya?ml|json)");
+      boolean emptyProblem = start.length == 0 && name.matches("(?s).*\\.(ya?ml|json|stan)");
       if (modelAllowed && ModelFile.isBinary(start) && !emptyProblem) {
         return new Saved(List.of(path), ModelFile.read(in, path.toString()));
       }
       String text = TextFile.read(in, path, ProblemLimits.DEFAULT.textLength());
-      if (modelAllowed && PsdJson.matches(text)) {
+      if (modelAllowed && !name.endsWith(".stan") && PsdJson.matches(text)) {
         return new Saved(List.of(path), PsdJson.read(path.toString(), text));
       }
-      return problem(path, text, modelAllowed && name.endsWith(".psd"));
+      return problem(path, text, data, modelAllowed && name.endsWith(".psd"));
     } catch (IOException e) {
       throw FileErrors.of("read", path.toString(), e);
     }
   }
 
-  private static Input problem(Path path, String text, boolean namedAsModel) {
+  private static Input problem(Path path, String text, @Nullable Path data, boolean namedAsModel) {
     try {
-      Problem problem =
-          Files.isRegularFile(path)
-              ? ProblemReader.read(path, text)
-              : ProblemReader.parse(text, ProblemLimits.DEFAULT);
+      Problem problem = ProblemReader.read(path, text, data);
       return new Unfitted(
           Stream.concat(Stream.of(path), problem.tables().stream()).toList(), problem);
     } catch (PsdFluxException e) {

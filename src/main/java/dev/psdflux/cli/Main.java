@@ -30,7 +30,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
       EvalCommand.class,
       PlotCommand.class,
       DeriveCommand.class,
-      ServeCommand.class
+      ServeCommand.class,
+      FunctionsCommand.class
     },
     footerHeading = "%nExamples:%n",
     footer = {

@@ -4,6 +4,7 @@ import dev.psdflux.mixture.Fitted;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 /** The first argument of the commands that ask something of a model. */
@@ -13,6 +14,8 @@ final class ModelArgument {
       paramLabel = "MODEL",
       description = "A model file, a model as JSON, or a problem to fit first.")
   Path path = Path.of("");
+
+  @Mixin DataOption data = new DataOption();
 
   private @Nullable Input input;
 
@@ -29,7 +32,7 @@ final class ModelArgument {
 
   private Input input() {
     if (input == null) {
-      input = Input.read(path);
+      input = Input.read(path, data.file);
     }
     return input;
   }

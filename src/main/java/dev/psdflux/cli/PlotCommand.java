@@ -6,7 +6,10 @@ import dev.psdflux.mixture.Fitted;
 import dev.psdflux.query.Questions;
 import dev.psdflux.sample.stream.SampleStreams;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
+import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -20,6 +23,8 @@ import picocli.CommandLine.Option;
       "  psdflux plot config/regression.yaml -o spring.png"
     })
 final class PlotCommand implements Action {
+  private static final int MOST_COLUMNS = 12;
+
   @Mixin ModelArgument model = new ModelArgument();
 
   @Option(
@@ -37,11 +42,31 @@ final class PlotCommand implements Action {
     }
     try (Destination destination = Destination.open(output, model.files(), terminal)) {
       Fitted fitted = model.fitted(terminal);
+      List<String> names = fitted.report().variables();
+      double[][] samples = new Questions(fitted, new SampleStreams(fitted)).samples();
+      int most = Math.max(MOST_COLUMNS, fitted.mixture().dimension());
+      int[] shown =
+          IntStream.range(0, names.size())
+              .filter(column -> varies(samples[column]))
+              .limit(most)
+              .toArray();
+      if (shown.length < names.size()) {
+        terminal.note(
+            "showing the first "
+                + shown.length
+                + " columns that vary and are finite, of "
+                + names.size());
+      }
       Drawing plot =
           CornerPlot.of(
-              fitted.report().variables(),
-              new Questions(fitted, new SampleStreams(fitted)).samples());
+              Arrays.stream(shown).mapToObj(names::get).toList(),
+              Arrays.stream(shown).mapToObj(column -> samples[column]).toArray(double[][]::new));
       destination.replace(name.endsWith(".svg") ? plot.svg() : plot.png());
     }
+  }
+
+  private static boolean varies(double[] values) {
+    return Arrays.stream(values).allMatch(Double::isFinite)
+        && Arrays.stream(values).anyMatch(value -> value != values[0]);
   }
 }

@@ -34,8 +34,12 @@ import picocli.CommandLine.Parameters;
       "  psdflux sample ring.psd --format jsonl | head"
     })
 final class SampleCommand implements Action {
-  @Parameters(paramLabel = "PROBLEM|MODEL", description = "A problem file or a model file.")
+  @Parameters(
+      paramLabel = "PROBLEM|MODEL",
+      description = "A problem file, a Stan program or a model file.")
   Path source = Path.of("");
+
+  @Mixin DataOption data = new DataOption();
 
   @Option(
       names = {"-n", "--count"},
@@ -107,7 +111,7 @@ final class SampleCommand implements Action {
             ? SampleFormat.ofFileName(String.valueOf(output))
             : Values.choice("--format", format, SampleFormat.class);
     chosen.check(asked);
-    Input input = Input.read(source);
+    Input input = Input.read(source, data.file);
     try (Destination destination = Destination.open(output, input.files(), terminal)) {
       if (!chosen.isText() && destination.isStandard() && terminal.outIsScreen()) {
         throw Main.usage("this format is binary; give -o a file, or redirect standard output");

@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import reactor.core.scheduler.Schedulers;
@@ -32,6 +33,8 @@ final class ServeCommand implements Action {
       paramLabel = "PROBLEM|MODEL",
       description = "Files to serve, each under its name less the extension.")
   List<Path> files = new ArrayList<>();
+
+  @Mixin DataOption data = new DataOption();
 
   @Option(
       names = "--port",
@@ -121,7 +124,11 @@ final class ServeCommand implements Action {
     Map<String, Input> inputs = new LinkedHashMap<>();
     for (Path file : files) {
       String stem = String.valueOf(file.getFileName()).replaceFirst("(?<=.)\\.[^.]*$", "");
-      if (inputs.put(stem, Input.read(file)) != null) {
+      if (inputs.put(
+              stem,
+              Input.read(
+                  file, files.size() == 1 || file.toString().endsWith(".stan") ? data.file : null))
+          != null) {
         throw Main.usage("two files would be served as " + Values.shown(stem) + "; rename one");
       }
     }

@@ -85,6 +85,6 @@ public final class Fitter {
     run.report("search", 0);
     Fitted fitted = auto ? new AutoFit(run).fit() : new PaperFit(run).fit();
     run.report("done", 1);
-    return fitted;
+    return run.density.outputs().map(outputs -> fitted.showing(outputs.names())).orElse(fitted);
   }
 }

@@ -11,6 +11,9 @@ import java.util.regex.Pattern;
 final class Lexer {
   private static final Pattern NUMBER =
       Pattern.compile("(?:[0-9]++\\.?+[0-9]*+|\\.[0-9]++)(?:[eE][-+\\u2212]?[0-9]++)?");
+  // A Stan program's column, as b.2.3 or b[2, 3].
+  private static final Pattern INDICES =
+      Pattern.compile("(?:\\.[0-9]++)++|\\[\\s*+[0-9]++(?:\\s*+,\\s*+[0-9]++)*+\\s*+]");
   private static final List<String> SYMBOLS =
       List.of("**", "<=", ">=", "==", "!=", "+", "-", "*", "/", "^", "<", ">", "(", ")", ",");
   // What arrives when a formula is pasted from a paper or a word processor.
@@ -70,6 +73,11 @@ final class Lexer {
         at += Character.charCount(text.codePointAt(at));
       }
       String word = Names.canonical(text.substring(start, at));
+      Matcher indices = INDICES.matcher(text).region(at, text.length());
+      if (indices.lookingAt()) {
+        at = indices.end();
+        word += indices.group().replaceAll("[\\s\\]]", "").replaceAll("[\\[,]", ".");
+      }
       boolean operator = word.equals("and") || word.equals("or") || word.equals("not");
       return new Token(operator ? Kind.SYMBOL : Kind.NAME, word, start);
     }

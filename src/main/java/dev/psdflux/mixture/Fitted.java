@@ -1,6 +1,11 @@
 package dev.psdflux.mixture;
 
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.target.Density;
+import dev.psdflux.target.Outputs;
+import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,6 +18,48 @@ import org.jspecify.annotations.Nullable;
  */
 public record Fitted(
     Mixture mixture, RejectionBound bound, Report report, @Nullable Density density) {
+
+  /**
+   * Returns how a sample's columns follow from its point, unless the report names just the axes.
+   */
+  public Optional<Outputs> outputs() {
+    if (density == null || density.names().equals(report.variables())) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        density
+            .outputs()
+            .filter(outputs -> outputs.names().equals(report.variables()))
+            .orElseThrow(
+                () ->
+                    new PsdFluxException(
+                        ErrorCode.BAD_MODEL, "the model's columns are not those of its program")));
+  }
+
+  /** Returns the columns that determine a point, and of which the model has a density. */
+  public List<String> parameters() {
+    return report
+        .variables()
+        .subList(0, outputs().map(Outputs::parameterCount).orElse(mixture.dimension()));
+  }
+
+  /** Returns a copy whose report names these columns. */
+  public Fitted showing(List<String> columns) {
+    return new Fitted(
+        mixture,
+        bound,
+        new Report(
+            report.converged(),
+            columns,
+            report.hellinger(),
+            report.logIntegral(),
+            report.logIntegralError(),
+            report.evaluations(),
+            report.centers(),
+            report.warnings(),
+            report.details()),
+        density);
+  }
 
   /** Returns whether a `where` constraint refuses some of the draws. */
   public boolean constrained() {

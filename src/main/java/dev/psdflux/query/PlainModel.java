@@ -50,7 +50,7 @@ public record PlainModel(PsdModel model, Box box, Report report) {
 
   /** Returns whether a fit is such a model. */
   public static boolean describes(Fitted fitted) {
-    return fitted.mixture().isPlain() && !fitted.constrained();
+    return fitted.mixture().isPlain() && !fitted.constrained() && fitted.outputs().isEmpty();
   }
 
   /** Returns a fit as such a model, or fails and names what needed it. */
@@ -59,9 +59,11 @@ public record PlainModel(PsdModel model, Box box, Report report) {
       throw refusal(
           purpose
               + " needs one PSD model in your own coordinates, but this one has "
-              + (fitted.constrained()
-                  ? "a `where` constraint; use its samples"
-                  : "a warp; use its samples, or fit it again with `warp: none`"));
+              + (fitted.outputs().isPresent()
+                  ? "columns that a program derives; use its samples"
+                  : fitted.constrained()
+                      ? "a `where` constraint; use its samples"
+                      : "a warp; use its samples, or fit it again with `warp: none`"));
     }
     return new PlainModel(
         fitted.mixture().components().get(0).model(), fitted.mixture().box(), fitted.report());

@@ -10,10 +10,13 @@ import dev.psdflux.model.Moments;
 import dev.psdflux.numeric.Bracket;
 import dev.psdflux.numeric.Dense;
 import dev.psdflux.numeric.Elementary;
+import dev.psdflux.numeric.IndexedRandom;
+import dev.psdflux.numeric.Points;
 import dev.psdflux.sample.engine.MixtureSampler;
 import dev.psdflux.sample.stream.SampleReader;
 import dev.psdflux.sample.stream.SampleStreams;
 import dev.psdflux.target.Density;
+import dev.psdflux.target.Outputs;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.Optional;
@@ -29,7 +32,10 @@ import org.jspecify.annotations.Nullable;
  * allows, and otherwise from a fixed set of samples, with a standard error. It is thread-safe.
  */
 public final class Questions {
-  static final int SAMPLES = 1 << 19;
+  private static final int MOST_SAMPLES = 1 << 19;
+  // Wide rows get fewer samples, down to as few as still give the outer quantiles.
+  private static final int MOST_NUMBERS = 1 << 24;
+  private static final int FEWEST_SAMPLES = 1 << 11;
   private static final int HALVINGS = 44;
 
   private final Fitted fitted;
@@ -37,6 +43,7 @@ public final class Questions {
   private final ClosedForms closedForms;
   private final Runnable checkpoint;
   private final int dimension;
+  private final int size;
   private double @Nullable [][] samples;
   private @Nullable Moments moments;
   private volatile boolean momentsExact;
@@ -54,11 +61,41 @@ public final class Questions {
     this.fitted = fitted;
     this.streams = streams;
     closedForms = new ClosedForms(fitted, checkpoint);
-    dimension = fitted.mixture().dimension();
+    dimension = fitted.report().variables().size();
+    size = sampleCount(dimension);
+  }
+
+  /** Returns how many samples stand behind the answers about this many columns. */
+  static int sampleCount(int columns) {
+    return Math.min(MOST_SAMPLES, Integer.highestOneBit(MOST_NUMBERS / columns));
   }
 
   /** Returns the normalised log density at each point; minus infinity where no sample can lie. */
-  public synchronized double[] logDensity(double[][] axes) {
+  public double[] logDensity(double[][] columns) {
+    return fitted
+        .outputs()
+        .map(outputs -> logDensity(outputs, columns))
+        .orElseGet(() -> logDensityOfAxes(columns));
+  }
+
+  private double[] logDensity(Outputs outputs, double[][] columns) {
+    Outputs.Writer writer = outputs.newWriter();
+    double[][] unused = new double[dimension][1];
+    double[] logJacobian = new double[1];
+    double[] logs = new double[columns[0].length];
+    for (int i = 0; i < logs.length; i++) {
+      double[][] point = outputs.pointOf(Points.point(columns, i)).map(Points::single).orElse(null);
+      logs[i] = point == null ? Double.NEGATIVE_INFINITY : logDensityOfAxes(point)[0];
+      if (point != null && logs[i] > Double.NEGATIVE_INFINITY) {
+        writer.write(point, 1, IndexedRandom.of(0, 0), unused, logJacobian);
+        logs[i] =
+            Double.isNaN(logJacobian[0]) ? Double.NEGATIVE_INFINITY : logs[i] - logJacobian[0];
+      }
+    }
+    return logs;
+  }
+
+  private synchronized double[] logDensityOfAxes(double[][] axes) {
     int count = axes[0].length;
     double[] logs = new double[count];
     if (cursor == null) {
@@ -109,7 +146,7 @@ public final class Questions {
 
   /** Returns the covariance of two variables. */
   public Estimate covariance(int axis, int other) {
-    return withError(moments().covariance()[axis][other], axis, other, (a, b) -> a * b);
+    return withError(covarianceOf(axis, other), axis, other, (a, b) -> a * b);
   }
 
   /** Returns a variable's standard deviation. */
@@ -121,10 +158,9 @@ public final class Questions {
 
   /** Returns the correlation of two variables. */
   public Estimate correlation(int axis, int other) {
-    double[][] covariance = moments().covariance();
-    double first = Math.sqrt(covariance[axis][axis]);
-    double second = Math.sqrt(covariance[other][other]);
-    double correlation = covariance[axis][other] / first / second;
+    double first = Math.sqrt(covarianceOf(axis, axis));
+    double second = Math.sqrt(covarianceOf(other, other));
+    double correlation = covarianceOf(axis, other) / first / second;
     return axis == other
         ? Answer.exact(1)
         : withError(
@@ -151,11 +187,19 @@ public final class Questions {
 
   /** Returns the fixed samples, one array per variable. */
   public synchronized double[][] samples() {
+    if (size < FEWEST_SAMPLES) {
+      throw new PsdFluxException(
+          ErrorCode.TOO_LARGE,
+          dimension
+              + " columns are past the limit of "
+              + MOST_NUMBERS / FEWEST_SAMPLES
+              + " for a summary");
+    }
     if (samples == null) {
-      double[][] drawn = new double[dimension][SAMPLES];
+      double[][] drawn = new double[dimension][size];
       SampleReader reader = streams.reader(SampleOptions.ofSeed(0));
       double[] row = new double[dimension];
-      for (int i = 0; i < SAMPLES; i++) {
+      for (int i = 0; i < size; i++) {
         checkpoint.run();
         reader.read(row, 0, 1);
         for (int axis = 0; axis < dimension; axis++) {
@@ -168,11 +212,11 @@ public final class Questions {
   }
 
   private Estimate quantile(int axis, double[] sorted, double probability, boolean exact) {
-    int rank = (int) (probability * SAMPLES);
-    int spread = (int) Math.ceil(Math.sqrt(SAMPLES * probability * (1 - probability)));
+    int rank = (int) (probability * size);
+    int spread = (int) Math.ceil(Math.sqrt(size * probability * (1 - probability)));
     if (!exact) {
       return new Answer(
-          sorted[rank], (sorted[rank + 2 * spread] - sorted[rank - 2 * spread]) / 4, SAMPLES);
+          sorted[rank], (sorted[rank + 2 * spread] - sorted[rank - 2 * spread]) / 4, size);
     }
     DoublePredicate isBelow =
         value ->
@@ -196,17 +240,24 @@ public final class Questions {
     double[][] axes = samples();
     double[] mean =
         Arrays.stream(axes).mapToDouble(values -> average(i -> values[i]).value()).toArray();
-    double[][] covariance = new double[dimension][dimension];
-    for (int j = 0; j < dimension; j++) {
-      for (int k = 0; k <= j; k++) {
-        checkpoint.run();
-        for (int i = 0; i < SAMPLES; i++) {
-          covariance[j][k] += (axes[j][i] - mean[j]) * (axes[k][i] - mean[k]) / (SAMPLES - 1);
-        }
-        covariance[k][j] = covariance[j][k];
-      }
+    return new Moments(mean, new double[0][]);
+  }
+
+  // From samples each is computed when it is asked for, since wide rows have too many pairs.
+  private double covarianceOf(int axis, int other) {
+    Moments known = moments();
+    if (momentsExact) {
+      return known.covariance()[axis][other];
     }
-    return new Moments(mean, covariance);
+    checkpoint.run();
+    double[] first = samples()[axis];
+    double[] second = samples()[other];
+    double covariance = 0;
+    for (int i = 0; i < size; i++) {
+      covariance +=
+          (first[i] - known.mean()[axis]) * (second[i] - known.mean()[other]) / (size - 1);
+    }
+    return covariance;
   }
 
   /**
@@ -221,13 +272,13 @@ public final class Questions {
     Estimate spread =
         average(
             i -> influence.applyAsDouble(axes[axis][i] - mean[axis], axes[other][i] - mean[other]));
-    return new Answer(value, spread.standardError(), SAMPLES);
+    return new Answer(value, spread.standardError(), size);
   }
 
   private Estimate average(IntToDoubleFunction term) {
     checkpoint.run();
     RunningMean mean = new RunningMean();
-    for (int i = 0; i < SAMPLES; i++) {
+    for (int i = 0; i < size; i++) {
       mean.add(term.applyAsDouble(i), 1);
     }
     return mean.estimate();

@@ -19,6 +19,9 @@ public final class Summaries {
   // The closed forms hold about this many matrices with a number for each pair of centers.
   private static final int PAIR_MATRICES = 4;
 
+  /** Correlations are given among this many of the first columns. */
+  private static final int MOST_CORRELATED = 32;
+
   private final Fitted fitted;
   private final SampleStreams streams;
   private final Runnable afterWork;
@@ -61,7 +64,8 @@ public final class Summaries {
             .mapToLong(part -> part.model().size())
             .max()
             .orElse(0);
-    long samples = (fitted.mixture().dimension() + 2L) * Questions.SAMPLES;
+    int columns = fitted.report().variables().size();
+    long samples = (columns + 2L) * Questions.sampleCount(columns);
     return Double.BYTES * (samples + PAIR_MATRICES * centers * centers);
   }
 
@@ -102,11 +106,14 @@ public final class Summaries {
         questions.mean(axis),
         questions.standardDeviation(axis),
         List.of(questions.quantiles(axis, levels)),
-        axes().mapToObj(other -> questions.correlation(axis, other)).toList());
+        axes()
+            .limit(axis < MOST_CORRELATED ? MOST_CORRELATED : 0)
+            .mapToObj(other -> questions.correlation(axis, other))
+            .toList());
   }
 
   private IntStream axes() {
-    return IntStream.range(0, fitted.mixture().dimension());
+    return IntStream.range(0, fitted.report().variables().size());
   }
 
   private static void checkInterrupt() {

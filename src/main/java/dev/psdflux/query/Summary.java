@@ -15,7 +15,7 @@ public record Summary(
   /** The probabilities at which quantiles are given. */
   public static final List<Double> LEVELS = List.of(0.025, 0.25, 0.5, 0.75, 0.975);
 
-  /** One variable, with a quantile for each level and a correlation with each variable. */
+  /** One variable, with a quantile for each level and its correlations with the first variables. */
   public record Variable(
       String name,
       Estimate mean,

@@ -1,8 +1,13 @@
 package dev.psdflux.stan;
 
+import dev.psdflux.stan.algebra.AlgebraLibrary;
 import dev.psdflux.stan.builtin.Builtin;
 import dev.psdflux.stan.builtin.Library;
 import dev.psdflux.stan.compile.CheckedProgram;
+import dev.psdflux.stan.container.ContainerLibrary;
+import dev.psdflux.stan.multivariate.MultivariateLibrary;
+import dev.psdflux.stan.ode.OdeLibrary;
+import dev.psdflux.stan.scalar.ScalarLibrary;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;

@@ -5,6 +5,7 @@ import dev.psdflux.graph.SourceException;
 import dev.psdflux.stan.compile.CheckedProgram;
 import dev.psdflux.stan.run.Limits;
 import dev.psdflux.stan.syntax.Source;
+import dev.psdflux.stan.syntax.StanParser;
 import dev.psdflux.stan.value.Datum;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Outputs;

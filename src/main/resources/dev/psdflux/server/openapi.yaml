@@ -101,7 +101,7 @@ paths:
         - {name: limit, in: query, description: Another name for n., schema: {type: integer, format: int64, minimum: 0}}
         - $ref: "#/components/parameters/seed"
         - {name: start, in: query, description: The index of the first sample., schema: {type: integer, format: int64, minimum: 0, default: 0}}
-        - {name: format, in: query, description: The format npy needs n., schema: {type: string, enum: [csv, jsonl, npy, f64], default: csv}}
+        - {name: format, in: query, description: The formats npy and stan-csv need n., schema: {type: string, enum: [csv, jsonl, npy, f64, stan-csv], default: csv}}
         - $ref: "#/components/parameters/correct"
       responses:
         "200":

@@ -28,8 +28,10 @@ final class ModelDecoder {
   static final String REPORT = "REPO";
   static final String TARGET = "TARG";
   static final String GUIDES = "GUID";
+  static final String COLUMNS = "COLS";
 
-  private static final Set<String> SECTIONS = Set.of(MIXTURE, BOUND, REPORT, TARGET, GUIDES);
+  private static final Set<String> SECTIONS =
+      Set.of(MIXTURE, BOUND, REPORT, TARGET, GUIDES, COLUMNS);
   private static final int MAX_COMPONENTS = 8192;
   private static final int MAX_LAYERS = 256;
   private static final int MAX_CENTERS = 65_536;
@@ -47,8 +49,14 @@ final class ModelDecoder {
     FieldReader target = sections.get(TARGET);
     Density density =
         target == null ? null : density(target, report.variables(), mixture.box(), limits);
+    Fitted fitted = new Fitted(mixture, bound, report, density);
+    FieldReader columns = sections.get(COLUMNS);
+    if (columns != null) {
+      require(density != null, "it has columns, but no program to give them");
+      fitted = fitted.showing(texts(columns, "columns", 1, Integer.MAX_VALUE));
+    }
     sections.values().forEach(FieldReader::end);
-    return new Fitted(mixture, bound, report, density);
+    return fitted;
   }
 
   // A later release marks a section that older ones may skip by a lower-case first letter.

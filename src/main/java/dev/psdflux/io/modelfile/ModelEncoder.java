@@ -20,7 +20,9 @@ import java.util.Optional;
 final class ModelEncoder {
   private ModelEncoder() {}
 
-  static byte[] body(Fitted fitted) {
+  static byte[] body(Fitted shown) {
+    Density density = shown.density();
+    Fitted fitted = density == null ? shown : shown.showing(density.names());
     FieldWriter body =
         new FieldWriter()
             .section(ModelDecoder.MIXTURE, mixture(fitted.mixture()))
@@ -34,9 +36,14 @@ final class ModelEncoder {
     }
     // The decoder holds the rules, and a fit that breaks one must not replace a good file.
     ModelDecoder.fitted(new FieldReader(ByteBuffer.wrap(body.toBytes())), ProblemLimits.DEFAULT);
-    Density density = fitted.density();
     if (density != null) {
       target(density).ifPresent(target -> body.section(ModelDecoder.TARGET, target));
+    }
+    List<String> columns = shown.report().variables();
+    if (!columns.equals(fitted.report().variables())) {
+      FieldWriter names = new FieldWriter().count(columns.size());
+      columns.forEach(names::text);
+      body.section(ModelDecoder.COLUMNS, names);
     }
     return body.toBytes();
   }

@@ -7,6 +7,7 @@ import dev.psdflux.io.problem.ProblemReader;
 import dev.psdflux.io.text.ProblemLimits;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Form;
+import dev.psdflux.target.Outputs;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -101,6 +102,11 @@ final class StoredDensity implements Density {
   public long dataBytes() {
     Density known = parsed;
     return source.length() + (known == null ? 0 : known.dataBytes());
+  }
+
+  @Override
+  public Optional<Outputs> outputs() {
+    return parsed().outputs();
   }
 
   @Override

@@ -66,7 +66,7 @@ public final class AnswerJson {
     }
     json.writeEndObject();
     json.writeObjectFieldStart("correlations");
-    for (int other = 0; other < names.size(); other++) {
+    for (int other = 0; other < variable.correlations().size(); other++) {
       writeEstimate(json, names.get(other), variable.correlations().get(other));
     }
     json.writeEndObject();

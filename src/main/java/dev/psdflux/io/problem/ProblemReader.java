@@ -20,6 +20,7 @@ import dev.psdflux.io.text.TextFile;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Form;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -46,10 +47,13 @@ public final class ProblemReader {
   private final ProblemText text;
   private final ProblemLimits limits;
   private final @Nullable Path file;
+  private final @Nullable Path dataFile;
   private final Set<String> used = new LinkedHashSet<>();
   private int formulaLength;
 
-  private ProblemReader(ProblemText text, ProblemLimits limits, @Nullable Path file) {
+  private ProblemReader(
+      ProblemText text, ProblemLimits limits, @Nullable Path file, @Nullable Path dataFile) {
+    this.dataFile = dataFile;
     this.text = text;
     this.limits = limits;
     this.file = file;
@@ -57,17 +61,26 @@ public final class ProblemReader {
 
   /** Reads a local file, which may name a table beside it. */
   public static Problem read(Path file) {
+    return withData(file, null);
+  }
+
+  /** Does the same, and gives a Stan program the data in a second file. */
+  public static Problem withData(Path file, @Nullable Path data) {
     try {
-      return read(file, TextFile.read(file, ProblemLimits.DEFAULT.textLength()));
+      return read(file, TextFile.read(file, ProblemLimits.DEFAULT.textLength()), data);
     } catch (IOException failure) {
       throw FileErrors.of("read", file.toString(), failure);
     }
   }
 
-  /** Does the same for a file whose text has been read. */
-  public static Problem read(Path file, String text) {
+  /** Does the same for a file whose text has been read. A pipe can name no other file. */
+  public static Problem read(Path file, String text, @Nullable Path data) {
+    boolean regular = Files.isRegularFile(file);
     return new ProblemReader(
-            new ProblemText(file.toString(), TextFile.tidy(text)), ProblemLimits.DEFAULT, file)
+            new ProblemText(regular ? file.toString() : "the problem", TextFile.tidy(text)),
+            ProblemLimits.DEFAULT,
+            regular ? file : null,
+            data)
         .problem();
   }
 
@@ -86,12 +99,29 @@ public final class ProblemReader {
    * longer than what was fitted, since 1 is stored as 1.0.
    */
   public static Problem parseStored(String text, ProblemLimits limits) {
-    return new ProblemReader(new ProblemText("the problem", TextFile.tidy(text)), limits, null)
+    return new ProblemReader(
+            new ProblemText("the problem", TextFile.tidy(text)), limits, null, null)
         .problem();
   }
 
   private Problem problem() {
-    Fields fields = Fields.of(text, document(text, limits), EXPECTED).allowing(KEYS);
+    StanProblem stan = new StanProblem(text, limits, file, dataFile);
+    return stan.readDirectly()
+        .orElseGet(
+            () -> {
+              Fields fields = Fields.of(text, document(text, limits), EXPECTED);
+              return fields.byKey().containsKey(StanProblem.KEY)
+                  ? stan.read(fields)
+                  : formulas(fields.allowing(KEYS));
+            });
+  }
+
+  private Problem formulas(Fields fields) {
+    if (dataFile != null) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          "a file of data goes with a Stan program, but " + text.name() + " holds formulas");
+    }
     VariablesSection variables = VariablesSection.read(fields, limits);
     List<Field> forms =
         fields.all().stream().filter(field -> FORMS.containsKey(field.key().value())).toList();

@@ -22,7 +22,7 @@ import java.util.regex.Pattern;
 /** Reads a model that the user brings as the paper's (A, X, eta), in JSON or YAML. */
 public final class PsdJson {
   private static final Pattern ETA_KEY = Pattern.compile("\\beta\"?\\s*+:");
-  private static final Pattern DENSITY_KEY = Pattern.compile("ensity\"?\\s*+:");
+  private static final Pattern DENSITY_KEY = Pattern.compile("(ensity|\\bstan)\"?\\s*+:");
   private static final int MOST_CENTERS = 2000;
 
   private PsdJson() {}

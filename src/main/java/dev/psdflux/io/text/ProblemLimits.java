@@ -11,6 +11,7 @@ import dev.psdflux.api.Box;
  * @param dataRows rows of data
  * @param dataCells rows times the columns in use, or all the columns of inline data
  * @param dimension variables
+ * @param programNodes operations of a Stan program on its parameters, and numbers that it holds
  */
 public record ProblemLimits(
     int textLength,
@@ -18,8 +19,10 @@ public record ProblemLimits(
     int formulaDepth,
     int dataRows,
     long dataCells,
-    int dimension) {
+    int dimension,
+    long programNodes) {
   /** The limits for local files and model files. They may rise, but must never fall. */
   public static final ProblemLimits DEFAULT =
-      new ProblemLimits(256 << 20, 200_000, 100, 5_000_000, 10_000_000, Box.MAX_DIMENSION);
+      new ProblemLimits(
+          256 << 20, 200_000, 100, 5_000_000, 10_000_000, Box.MAX_DIMENSION, 60_000_000);
 }

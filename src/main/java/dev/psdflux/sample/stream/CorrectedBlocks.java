@@ -57,7 +57,7 @@ final class CorrectedBlocks implements BlockSource {
     rejects = options.correction() == SampleOptions.Correction.REJECT;
     watch = new BoundWatch(rejects ? bound.massAbove() : 1, options.warnings());
     logDensity = options.logDensity();
-    rows = ModelBlocks.fastRows(fitted.mixture());
+    rows = ModelBlocks.fastRows(fitted);
   }
 
   @Override

@@ -63,12 +63,14 @@ final class ModelBlocks implements BlockSource {
                 .toList()
             : null;
     redraws = !(paper && plain);
-    rows = paper ? PaperEngine.blockRows(mixture) : fastRows(mixture);
+    rows = Math.min(fastRows(fitted), paper ? PaperEngine.blockRows(mixture) : Integer.MAX_VALUE);
   }
 
   /** Returns the fast engine's block size: some 64 KB, which is what a stalled stream holds. */
-  static int fastRows(Mixture mixture) {
-    return mixture.dimension() <= 2 ? 4096 : mixture.dimension() <= 4 ? 2048 : 1024;
+  static int fastRows(Fitted fitted) {
+    int dimension = fitted.mixture().dimension();
+    int rows = dimension <= 2 ? 4096 : dimension <= 4 ? 2048 : 1024;
+    return Math.min(rows, fitted.outputs().map(OutputBlocks::mostRows).orElse(rows));
   }
 
   @Override

@@ -116,7 +116,7 @@ public final class SampleStreams {
 
   private Blocks blocks(SampleOptions options) {
     int columns =
-        fitted.mixture().dimension()
+        fitted.report().variables().size()
             + (options.logDensity() ? 1 : 0)
             + (options.correction() == SampleOptions.Correction.WEIGHT ? 1 : 0);
     Cost cost =
@@ -134,6 +134,14 @@ public final class SampleStreams {
   }
 
   private BlockSource source(SampleOptions options) {
+    BlockSource points = points(options);
+    return fitted
+        .outputs()
+        .<BlockSource>map(outputs -> new OutputBlocks(points, outputs, options))
+        .orElse(points);
+  }
+
+  private BlockSource points(SampleOptions options) {
     if (options.correction() != SampleOptions.Correction.NONE) {
       return new CorrectedBlocks(fitted, sampler, refusal.get(), tails.get(), options);
     }
@@ -141,6 +149,6 @@ public final class SampleStreams {
   }
 
   private Workspace newWorkspace() {
-    return new Workspace(sampler, fitted, ModelBlocks.fastRows(fitted.mixture()));
+    return new Workspace(sampler, fitted, ModelBlocks.fastRows(fitted));
   }
 }

@@ -3,13 +3,14 @@ package dev.psdflux.sample.stream;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.sample.engine.MixtureSampler;
 import dev.psdflux.target.Density;
+import dev.psdflux.target.Outputs;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** All that one thread needs to fill a block. A model's streams borrow these from one pool. */
 final class Workspace {
   /** The most columns after the variables: logDensity and logWeight. */
-  private static final int EXTRA_COLUMNS = 2;
+  static final int EXTRA_COLUMNS = 2;
 
   final MixtureSampler.Cursor cursor;
 
@@ -30,6 +31,7 @@ final class Workspace {
 
   private final @Nullable Density density;
   private Density.@Nullable Evaluator evaluator;
+  private OutputBlocks.@Nullable Room room;
 
   Workspace(MixtureSampler sampler, Fitted fitted, int rows) {
     cursor = sampler.newCursor();
@@ -50,9 +52,18 @@ final class Workspace {
     return evaluator;
   }
 
+  /** Returns the room for derived columns, which from now on are what a block holds. */
+  OutputBlocks.Room room(Outputs outputs) {
+    if (room == null) {
+      room = new OutputBlocks.Room(outputs, allowed.length);
+    }
+    return room;
+  }
+
   /** Returns about how much memory this takes. */
   long bytes() {
     return cursor.bytes()
+        + (room == null ? 0 : room.bytes())
         + (evaluator == null ? 0 : evaluator.bytes())
         + (long) Double.BYTES * allowed.length * (2L * axes.length + 2 * EXTRA_COLUMNS + 1);
   }
@@ -60,7 +71,10 @@ final class Workspace {
   /** Copies some of the block's samples to {@code out}, row by row from its start. */
   void copyRows(int first, int rows, int columns, double[] out) {
     for (int column = 0; column < columns; column++) {
-      double[] values = column < axes.length ? axes[column] : extras[column - axes.length];
+      double[] values =
+          room != null
+              ? room.kept()[column]
+              : column < axes.length ? axes[column] : extras[column - axes.length];
       for (int row = 0; row < rows; row++) {
         out[row * columns + column] = values[first + row];
       }

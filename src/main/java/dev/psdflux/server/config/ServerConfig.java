@@ -83,7 +83,8 @@ public record ServerConfig(
         (int) limit(ServerLimit.FORMULA_DEPTH),
         (int) limit(ServerLimit.DATA_ROWS),
         limit(ServerLimit.DATA_CELLS),
-        (int) limit(ServerLimit.DIMENSION));
+        (int) limit(ServerLimit.DIMENSION),
+        limit(ServerLimit.PROGRAM_OPERATIONS));
   }
 
   private static ServerConfig parse(Path file, String content) {

@@ -18,6 +18,10 @@ public enum ServerLimit {
   FORMULA_DEPTH("formulaDepth", 64, ProblemLimits.DEFAULT.formulaDepth()),
   DATA_ROWS("dataRows", 100_000, ProblemLimits.DEFAULT.dataRows()),
   DATA_CELLS("dataCells", 1_000_000, ProblemLimits.DEFAULT.dataCells()),
+  PROGRAM_OPERATIONS(
+      "programOperations",
+      Math.min(heap() / 1000, ProblemLimits.DEFAULT.programNodes()),
+      ProblemLimits.DEFAULT.programNodes()),
   DIMENSION("dimension", 16, Box.MAX_DIMENSION),
   CENTERS("centers", 1000, 65_536),
   DESIGN_POINTS("designPoints", 200_000, Integer.MAX_VALUE),

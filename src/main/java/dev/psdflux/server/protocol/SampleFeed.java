@@ -1,6 +1,7 @@
 package dev.psdflux.server.protocol;
 
 import dev.psdflux.api.Batch;
+import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.server.protocol.ClientMessage.Format;
 import dev.psdflux.server.quota.Quota;
@@ -39,6 +40,15 @@ final class SampleFeed {
   }
 
   void connect(Backlog samples, int columns) {
+    if (SampleFrames.longestRow(format, columns) > SampleFrames.ROOM) {
+      throw new PsdFluxException(
+          ErrorCode.TOO_LARGE,
+          "a row of "
+              + columns
+              + " columns does not fit a frame; use f64, which takes "
+              + SampleFrames.ROOM / Double.BYTES
+              + ", or HTTP");
+    }
     backlog = samples;
     smallRows = Math.max(1, SMALL_FRAME_BYTES / SampleFrames.longestRow(format, columns));
   }

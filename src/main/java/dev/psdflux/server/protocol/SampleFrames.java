@@ -11,6 +11,9 @@ import java.nio.ByteOrder;
 final class SampleFrames {
   private static final int JSON_ENVELOPE_BYTES = 64;
 
+  /** The bytes of a frame that rows can have in either format. */
+  static final int ROOM = Frame.MAX_PAYLOAD - JSON_ENVELOPE_BYTES;
+
   private SampleFrames() {}
 
   /** Returns how many of a batch's remaining rows its next frame should hold. */

@@ -8,7 +8,6 @@ import dev.psdflux.stan.run.Control;
 import dev.psdflux.stan.run.Declaration;
 import dev.psdflux.stan.run.Execution;
 import dev.psdflux.stan.run.UserFunction;
-import dev.psdflux.stan.syntax.Statement;
 import dev.psdflux.stan.syntax.Tree;
 import dev.psdflux.stan.value.Type;
 import java.util.ArrayList;
@@ -53,7 +52,7 @@ public final class CheckedProgram {
     for (Tree.Section section : Tree.Section.values()) {
       scope.section = section;
       List<Declaration> declared = new ArrayList<>();
-      requireOnlyDeclarations(section, tree.section(section));
+
       Code.Action body =
           section == Tree.Section.MODEL
               ? statements.block(tree.section(section))
@@ -117,20 +116,6 @@ public final class CheckedProgram {
                     "a function's argument"));
     Code.Action body = new Statements(scope, functions).block(List.of(function.body()));
     signature.define(body, scope.slots());
-  }
-
-  private static void requireOnlyDeclarations(Tree.Section section, List<Statement> statements) {
-    for (Statement statement : statements) {
-      boolean bare =
-          statement instanceof Statement.Declare declare
-              ? declare.value() == null
-              : statement instanceof Statement.Block empty && empty.statements().isEmpty();
-      if (!bare && (section == Tree.Section.DATA || section == Tree.Section.PARAMETERS)) {
-        throw new SourceException(
-            statement.offset(),
-            Scope.shown(section) + " may hold only declarations, with no values");
-      }
-    }
   }
 
   private static void requireReal(Tree.Section section, Declaration declaration) {

@@ -3,6 +3,7 @@ package dev.psdflux.stan.compile;
 import dev.psdflux.formula.Names;
 import dev.psdflux.graph.Node;
 import dev.psdflux.graph.SourceException;
+import dev.psdflux.stan.constraint.Constraints;
 import dev.psdflux.stan.run.Arithmetic;
 import dev.psdflux.stan.run.Code;
 import dev.psdflux.stan.run.Control;
@@ -52,7 +53,7 @@ final class Statements {
    * Compiles statements whose variables outlive them.
    *
    * @param declared gains their declarations
-   * @param top whether these are the top of a block, where variables have constraints
+   * @param top whether these are the top of a block, where sizes depend on data alone
    */
   Code.Action sequence(List<Statement> statements, List<Declaration> declared, boolean top) {
     Code.Action[] actions = new Code.Action[statements.size()];
@@ -147,21 +148,13 @@ final class Statements {
       throw new SourceException(
           declare.offset(), "the type " + Names.quoted(written.name()) + " is not supported");
     }
-    if (!top
-        && (constrained != null
-            || Stream.of(written.lower(), written.upper(), written.offset(), written.multiplier())
-                .anyMatch(Objects::nonNull))) {
-      throw new SourceException(
-          declare.offset(), name + " is a local variable, which cannot have a constraint");
-    }
+
     Type type = new Type(own.kind(), written.arraySizes().size());
     scope.dataOnly = top;
     List<Code> arraySizes = sizes(written.arraySizes(), name);
     List<Code> ownSizes = sizes(written.sizes(), name);
     scope.dataOnly = false;
-    if (constrained == null && ownSizes.size() != own.rank()) {
-      throw new SourceException(declare.offset(), name + " needs " + own.rank() + " sizes");
-    }
+
     Code lower = bound(written.lower(), type, name);
     Code upper = bound(written.upper(), type, name);
     Code shift = bound(written.offset(), type, name);

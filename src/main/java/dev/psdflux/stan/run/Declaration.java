@@ -4,6 +4,7 @@ import dev.psdflux.graph.Node;
 import dev.psdflux.graph.Op;
 import dev.psdflux.graph.SourceException;
 import dev.psdflux.stan.constraint.Constraint;
+import dev.psdflux.stan.constraint.Constraints;
 import dev.psdflux.stan.value.Type;
 import dev.psdflux.stan.value.Value;
 import java.util.Arrays;

@@ -26,7 +26,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ExactLimitsTest {
   // A server's defaults.
   private static final ProblemLimits LIMITS =
-      new ProblemLimits(4 << 20, 20_000, 64, 100_000, 1_000_000, 16);
+      new ProblemLimits(4 << 20, 20_000, 64, 100_000, 1_000_000, 16, 1000);
 
   private interface Attempt {
     Object of(int size) throws Exception;
@@ -41,7 +41,7 @@ class ExactLimitsTest {
 
   @Test
   void oneCellDecides() throws Exception {
-    ProblemLimits limits = new ProblemLimits(999, 99, 9, 99, 30, 2);
+    ProblemLimits limits = new ProblemLimits(999, 99, 9, 99, 30, 2, 1000);
     assertLimit(30, rows -> ProblemReader.parse(table(1, rows, "1"), limits));
     assertLimit(
         30, rows -> DataTable.read("t", "a,b\n" + "1,2\n".repeat(rows), Set.of("a"), limits));

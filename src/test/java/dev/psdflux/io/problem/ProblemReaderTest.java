@@ -125,12 +125,12 @@ class ProblemReaderTest {
   @Test
   void eachLimitRefusesWhatIsPastIt() {
     ProblemLimits[] limits = {
-      new ProblemLimits(100, 100, 9, 2, 20, 4),
-      new ProblemLimits(999, 20, 9, 2, 20, 4),
-      new ProblemLimits(999, 100, 0, 2, 20, 4),
-      new ProblemLimits(999, 100, 9, 1, 20, 4),
-      new ProblemLimits(999, 100, 9, 2, 1, 4),
-      new ProblemLimits(999, 100, 9, 2, 20, 3)
+      new ProblemLimits(100, 100, 9, 2, 20, 4, 1000),
+      new ProblemLimits(999, 20, 9, 2, 20, 4, 1000),
+      new ProblemLimits(999, 100, 0, 2, 20, 4, 1000),
+      new ProblemLimits(999, 100, 9, 1, 20, 4, 1000),
+      new ProblemLimits(999, 100, 9, 2, 1, 4, 1000),
+      new ProblemLimits(999, 100, 9, 2, 20, 3, 1000)
     };
     for (ProblemLimits limit : limits) {
       assertThat(refusal(PROBLEM, limit).code())
@@ -138,7 +138,7 @@ class ProblemReaderTest {
           .isEqualTo(ErrorCode.TOO_LARGE);
     }
     assertThat(
-            ProblemReader.parse(PROBLEM, new ProblemLimits(999, 100, 9, 2, 20, 4))
+            ProblemReader.parse(PROBLEM, new ProblemLimits(999, 100, 9, 2, 20, 4, 1000))
                 .density()
                 .names())
         .hasSize(4);

@@ -21,7 +21,7 @@ public class BatchesTckTest extends PublisherVerification<Batch> {
   public Publisher<Batch> createPublisher(long elements) {
     SampleOptions options = SampleOptions.ofSeed(1).withThreads(2);
     return new SampleStreams(FITTED)
-        .batches(options.withLimit(elements * ModelBlocks.fastRows(FITTED.mixture())));
+        .batches(options.withLimit(elements * ModelBlocks.fastRows(FITTED)));
   }
 
   // A stream computes nothing before a request, so it cannot fail on subscription.
