@@ -26,6 +26,7 @@ public final class OdeLibrary {
 
   private OdeLibrary() {}
 
+  /** Also registers the algebraic solvers and the integrators of one variable. */
   public static void register(Library library) {
     for (String method : List.of("rk45", "ckrk", "adams", "bdf")) {
       boolean multistep = method.equals("adams") || method.equals("bdf");
@@ -53,6 +54,8 @@ public final class OdeLibrary {
       }
     }
     library.alias("integrate_ode", "integrate_ode_rk45");
+    AlgebraSolvers.register(library);
+    Integrals.register(library);
   }
 
   private static Controls controls(Call call, int first, boolean multistep) {
@@ -73,7 +76,7 @@ public final class OdeLibrary {
     int[] sizes = {times.count(), initial.count()};
     Value.countOf(sizes);
     check(call, extras);
-    VectorField.Traced traced = VectorField.trace(call, true, initial, extras);
+    VectorField.Traced traced = VectorField.trace(call, initial, List::of, extras);
     List<Node> arguments = new ArrayList<>(List.of(initial.elements()));
     arguments.add(call.scalar(2));
     arguments.addAll(List.of(times.elements()));

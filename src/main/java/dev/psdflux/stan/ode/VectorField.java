@@ -16,6 +16,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -52,18 +53,15 @@ final class VectorField {
   /**
    * Traces the function that a call's first argument names.
    *
-   * @param timed whether it takes a time before the state
-   * @param like has the state's type and size
+   * @param like has the type and size of the state and of the function's result
+   * @param leading gives the function's first arguments from the time and the state
    */
-  static Traced trace(Call call, boolean timed, Value like, List<Value> extras) {
+  static Traced trace(
+      Call call, Value like, BiFunction<Value, Value, List<Value>> leading, List<Value> extras) {
     Graph inner = call.newGraph();
     int size = like.count();
-    Value state = Value.list(like.type().promoted(), size, inner::variable);
-    List<Value> arguments = new ArrayList<>();
-    if (timed) {
-      arguments.add(Value.real(inner.variable(size)));
-    }
-    arguments.add(state);
+    Value state = Value.of(like.type().promoted(), like.sizes(), inner::variable);
+    List<Value> arguments = new ArrayList<>(leading.apply(Value.real(inner.variable(size)), state));
     Map<Node, Node> variables = new LinkedHashMap<>();
     UnaryOperator<Node> inside =
         node ->

@@ -1,4 +1,4 @@
-/** Internal: Stan's solvers of differential equations. */
+/** Internal: Stan's solvers of differential and algebraic equations, and its quadrature. */
 @NullMarked
 package dev.psdflux.stan.ode;
 
