@@ -12,8 +12,10 @@ import java.util.function.Supplier;
  */
 record OdeKernel(VectorField field, int outputs, Controls controls) implements Kernel {
   // Measured on a few cycles of predators and prey. The adjoint's cost includes a second solution.
-  private static final double STEPS_PER_EFFORT = 5;
-  private static final double ADJOINT_COST = 3.5;
+  private static final double STEPS_PER_EFFORT = 3.5;
+  private static final double ADJOINT_COST = 4;
+  // Few enough for a typical tape to stay in the cache.
+  private static final int ADJOINT_LANES = 128;
 
   int initialTime() {
     return field.size;
@@ -64,7 +66,10 @@ record OdeKernel(VectorField field, int outputs, Controls controls) implements K
     boolean timesVary =
         !arguments.subList(initialTime(), parameter(0)).stream().allMatch(Node::isConstant);
     Supplier<Runner> runners =
-        () -> new GrowingRunner(field.widest(), width -> new OdeAdjoint(this, timesVary, width));
+        () ->
+            new GrowingRunner(
+                Math.min(ADJOINT_LANES, field.widest()),
+                width -> new OdeAdjoint(this, timesVary, width));
     return new AdjointKernel(argumentCount(), ADJOINT_COST * cost(), runners)
         .apply(graph, arguments, adjoints);
   }

@@ -160,7 +160,7 @@ record Quadrature(VectorField field, double relative, double absolute, int refin
 
     /** Returns a level's terms, given those of the level before, if there is one. */
     private double[] refine(double[] coarse, int level) {
-      double[] terms = new double[(2 * REACH << level) + 1];
+      double[] terms = new double[((2 * REACH) << level) + 1];
       if (level > tabulated) {
         tabulated = level;
         speed = new double[terms.length];

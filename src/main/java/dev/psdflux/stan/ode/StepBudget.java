@@ -3,7 +3,9 @@ package dev.psdflux.stan.ode;
 /** Counts one point's steps, and tells early when it will not finish within the limit. */
 final class StepBudget {
   // Our methods and Stan's take different steps, and a point that Stan solves must not fail here.
+  // At tight tolerances its multistep methods, of higher order, can take far fewer.
   private static final double SLACK = 5;
+  private static final double MULTISTEP_SLACK = 100;
   // Over all the output times. Stan's default of 1e8 for each would let one point take hours.
   private static final double MOST_STEPS = 5e6;
   private static final double WINDOW_PER_EFFORT = 32;
@@ -19,7 +21,7 @@ final class StepBudget {
   private double reviewed;
 
   StepBudget(Controls controls) {
-    mostPerOutput = SLACK * controls.mostSteps();
+    mostPerOutput = (controls.multistep() ? MULTISTEP_SLACK : SLACK) * controls.mostSteps();
     // Longer than a fast transient, whose steps say nothing of those to come.
     firstWindow = (int) Math.max(FEWEST_IN_WINDOW, WINDOW_PER_EFFORT * controls.effort(4));
   }

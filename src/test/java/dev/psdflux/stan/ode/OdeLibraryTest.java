@@ -188,7 +188,7 @@ class OdeLibraryTest {
     Graph graph = call.graph();
     List<Node> gradient = Gradient.of(graph, solveAtVariables(call, "ode_rk45", 2, 10).get(5), 10);
     double[][] points = new double[256][];
-    Arrays.fill(points, parse("30 4 0 1 2 400 0.55 0.028 0.8 0.024"));
+    Arrays.fill(points, parse("30 4 0 1 2 1000 0.55 0.028 0.8 0.024"));
     double[] alone = Fields.run(graph, gradient, points[0])[0];
 
     assertThat(alone[0]).isFinite().isNotZero();
