@@ -222,7 +222,11 @@ def products():
 
 
 def factorisations():
-    for suffix, given, meant in (("", A, A), ("_spd", S, S), ("_tri_low", S, np.tril(S))):
+    for suffix, given, meant in (
+        ("", A, A),
+        ("_spd", S, S),
+        ("_tri_low", S, np.tril(S)),
+    ):
         inverse = linalg.inv(meant)
         case("mdivide_left" + suffix, given, u, inverse @ u)
         case("mdivide_left" + suffix, given, B, inverse @ B)
@@ -339,7 +343,9 @@ def discrete_densities():
     multinomial = stats.multinomial.logpmf
     case("multinomial_lpmf", counts, theta, multinomial(counts, 11, theta))
     case("multinomial_lpmf", counts, [0.4, 0, 0.6], stats.binom.logpmf(4, 11, 0.4))
-    case("multinomial_logit_lpmf", counts, u, multinomial(counts, 11, special.softmax(u)))
+    case(
+        "multinomial_logit_lpmf", counts, u, multinomial(counts, 11, special.softmax(u))
+    )
     # Each count, given those before it, is beta-binomial.
     chain = stats.betabinom.logpmf([4, 0], [11, 7], alpha[:2], [6.5, 4]).sum()
     case("dirichlet_multinomial_lpmf", counts, alpha, chain)
@@ -360,7 +366,12 @@ def discrete_densities():
 
 def linear_models():
     y, n, bits = np.array([3, 0, 2, 5]), np.array([4, 2, 2, 9]), np.array([1, 0, 0, 1])
-    for x, given, a in ((B.T, B.T, 0.4), (B.T, B.T, w), (v, row(v), 0.4), (v, row(v), w)):
+    for x, given, a in (
+        (B.T, B.T, 0.4),
+        (B.T, B.T, w),
+        (v, row(v), 0.4),
+        (v, row(v), w),
+    ):
         eta, parts = x @ u + a, (given, a, u)
         chance, mean = special.expit(eta), np.exp(eta)
         total = stats.norm.logpdf(D[0], eta, 1.3).sum()
@@ -417,7 +428,7 @@ def covariances():
     )
     for given, x, y in (
         ([reals(u)], u[:, None], u[:, None]),
-        ([reals(u), reals(w)], u[:, None], w[:, None]),
+        ([reals(u), reals(w + 0.125)], u[:, None], w[:, None] + 0.125),
         ([vectors(A)], A, A),
         ([vectors(A), vectors(B.T)], A, B.T),
     ):

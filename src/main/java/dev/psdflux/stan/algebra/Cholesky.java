@@ -17,12 +17,16 @@ import org.jspecify.annotations.Nullable;
 
 /** The Cholesky factor, and the functions of positive definite matrices that come from it. */
 public final class Cholesky {
+  /** Unrolled, this size still runs faster than the kernel, but its gradient has 275,000 nodes. */
+  static final int LARGEST_UNROLLED = 64;
+
   private Cholesky() {}
 
   static void register(Library library) {
     library.define("matrix cholesky_decompose(matrix A)", call -> factor(call, call.argument(0)));
     library.define(
-        "matrix inverse_spd(matrix A)", call -> inverse(call.graph(), factor(call, call.argument(0))));
+        "matrix inverse_spd(matrix A)",
+        call -> inverse(call.graph(), factor(call, call.argument(0))));
     library.define(
         "matrix chol2inv(matrix L)",
         call -> inverse(call.graph(), triangular(call, call.argument(0))));
@@ -49,7 +53,7 @@ public final class Cholesky {
   public static Value factor(Graph graph, Value matrix) {
     int size = matrix.rows();
     double terms = MatrixKernel.cube(size) / 6;
-    if (size > Products.LARGEST_UNROLLED || matrix.isConstant()) {
+    if (size > LARGEST_UNROLLED || matrix.isConstant()) {
       return Layout.lower(
           new MatrixKernel.Definition(size, size, terms, Cholesky::decompose, Cholesky::pullBack)
               .apply(graph, Layout.lower(matrix)));
@@ -114,7 +118,8 @@ public final class Cholesky {
    * With P the lower triangle of L' times the adjoint, its diagonal halved, the adjoint of a
    * symmetric matrix is L^-T P L^-1. Each cell below the diagonal stands for its mirror image too.
    */
-  private static List<Value> pullBack(Graph graph, List<Value> matrix, Value result, Value adjoint) {
+  private static List<Value> pullBack(
+      Graph graph, List<Value> matrix, Value result, Value adjoint) {
     int size = result.rows();
     Value lower = Layout.lower(result);
     Value product = Products.multiply(graph, Layout.transpose(lower), adjoint);
@@ -130,6 +135,8 @@ public final class Cholesky {
             size,
             size,
             (i, j) ->
-                j > i ? Node.ZERO : graph.plus(both.get(i, j), i == j ? Node.ZERO : both.get(j, i))));
+                j > i
+                    ? Node.ZERO
+                    : graph.plus(both.get(i, j), i == j ? Node.ZERO : both.get(j, i))));
   }
 }

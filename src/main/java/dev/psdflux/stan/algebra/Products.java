@@ -18,7 +18,7 @@ import org.ejml.dense.row.CommonOps_DDRM;
 
 /** Products of vectors and matrices. A term with a constant zero factor is left out. */
 public final class Products {
-  /** Past this size in every direction, a kernel beats operations unrolled into the graph. */
+  /** From about this size cubed, a kernel is as fast as unrolled terms, with far fewer nodes. */
   static final int LARGEST_UNROLLED = 32;
 
   /** With a side shorter than this, a kernel's arguments and results are as many as the terms. */
@@ -53,7 +53,8 @@ public final class Products {
     library.define("row_vector columns_dot_self(vector|row_vector|matrix x)", Products::dots);
     library.define("matrix tcrossprod(matrix x)", call -> gram(call.graph(), call.argument(0)));
     library.define(
-        "matrix crossprod(matrix x)", call -> gram(call.graph(), Layout.transpose(call.argument(0))));
+        "matrix crossprod(matrix x)",
+        call -> gram(call.graph(), Layout.transpose(call.argument(0))));
     library.define(
         "matrix multiply_lower_tri_self_transpose(matrix x)",
         call -> gram(call.graph(), Layout.lower(call.argument(0))));
@@ -82,7 +83,8 @@ public final class Products {
 
   /** Returns a product as a matrix, or refuses the sizes. */
   public static Value multiply(Call call, Value x, Value y) {
-    Checks.sameSize(call, "the columns on the left", x.columns(), "the rows on the right", y.rows());
+    Checks.sameSize(
+        call, "the columns on the left", x.columns(), "the rows on the right", y.rows());
     return multiply(call.graph(), x, y);
   }
 
@@ -97,11 +99,10 @@ public final class Products {
     if (terms > MOST_DATA_TERMS && leftIsData != rightIsData) {
       return leftIsData
           ? DataProduct.multiply(graph, x, y)
-          : Layout.transpose(
-              DataProduct.multiply(graph, Layout.transpose(y), Layout.transpose(x)));
+          : Layout.transpose(DataProduct.multiply(graph, Layout.transpose(y), Layout.transpose(x)));
     }
     Value.Cell cell;
-    if (leftIsData && rightIsData || !leftIsData && !rightIsData && isLarge(rows, inner, columns)) {
+    if (leftIsData == rightIsData && (leftIsData || isLarge(rows, inner, columns))) {
       cell =
           new MatrixKernel.Definition(rows, columns, terms, Products::product, Products::pullBack)
                   .apply(graph, x, y)
@@ -135,7 +136,8 @@ public final class Products {
     return CommonOps_DDRM.mult(factors[0], factors[1], null);
   }
 
-  private static List<Value> pullBack(Graph graph, List<Value> factors, Value result, Value adjoint) {
+  private static List<Value> pullBack(
+      Graph graph, List<Value> factors, Value result, Value adjoint) {
     return List.of(
         multiply(graph, adjoint, Layout.transpose(factors.get(1))),
         multiply(graph, Layout.transpose(factors.get(0)), adjoint));

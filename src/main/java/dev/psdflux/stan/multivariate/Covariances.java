@@ -31,7 +31,8 @@ final class Covariances {
     stationary(
         library,
         "gp_exp_quad_cov",
-        (graph, squared, rate) -> graph.exp(graph.times(squared, graph.times(-0.5, graph.square(rate)))));
+        (graph, squared, rate) ->
+            graph.exp(graph.times(squared, graph.times(-0.5, graph.square(rate)))));
     library.alias("cov_exp_quad", "gp_exp_quad_cov");
     stationary(
         library,
@@ -50,7 +51,8 @@ final class Covariances {
         (graph, squared, rate) -> {
           Node exponent = exponent(graph, 5, squared, rate);
           Node polynomial =
-              graph.plus(graph.minus(Node.ONE, exponent), graph.times(1.0 / 3, graph.square(exponent)));
+              graph.plus(
+                  graph.minus(Node.ONE, exponent), graph.times(1.0 / 3, graph.square(exponent)));
           return graph.times(polynomial, graph.exp(exponent));
         });
     for (String points : List.of("array[] real", VECTORS)) {
@@ -79,7 +81,14 @@ final class Covariances {
 
   /** Returns minus the distance times the root of a number. */
   private static Node exponent(Graph graph, int number, Node squared, Node rate) {
-    return graph.times(graph.apply(Op.SQRT, squared), graph.times(-Math.sqrt(number), rate));
+    return graph.times(distance(graph, squared), graph.times(-Math.sqrt(number), rate));
+  }
+
+  /** Takes a root, with a floor that keeps the gradient finite where two points meet. */
+  private static Node distance(Graph graph, Node squared) {
+    return graph.apply(
+        Op.SQRT,
+        squared.isConstant() ? squared : graph.apply(Op.MAX, squared, Node.of(Double.MIN_NORMAL)));
   }
 
   /** Returns the matrix of a function of two points, each a real or a vector. */
@@ -107,7 +116,8 @@ final class Covariances {
         d ->
             x.get(d).equals(y.get(d))
                 ? Node.ZERO
-                : Products.term(graph, graph.square(graph.minus(x.get(d), y.get(d))), weight.apply(d)));
+                : Products.term(
+                    graph, graph.square(graph.minus(x.get(d), y.get(d))), weight.apply(d)));
   }
 
   private static Value positive(Call call, int fromLast, String what) {
@@ -131,19 +141,21 @@ final class Covariances {
           Node squared = squaredDistance(graph, x, y, d -> shared ? Node.ONE : weights.get(d));
           return squared.is(0)
               ? variance
-              : graph.times(variance, correlation.at(graph, squared, shared ? rates.node() : Node.ONE));
+              : graph.times(
+                  variance, correlation.at(graph, squared, shared ? rates.node() : Node.ONE));
         });
   }
 
   private static Value periodic(Call call) {
     Graph graph = call.graph();
     Node variance = graph.square(positive(call, 2, "the magnitude").node());
-    Node decay = graph.over(Node.of(-2), graph.square(positive(call, 1, "the length scale").node()));
+    Node decay =
+        graph.over(Node.of(-2), graph.square(positive(call, 1, "the length scale").node()));
     Node frequency = graph.over(Node.of(Math.PI), positive(call, 0, "the period").node());
     return table(
         call,
         (x, y) -> {
-          Node distance = graph.apply(Op.SQRT, squaredDistance(graph, x, y, d -> Node.ONE));
+          Node distance = distance(graph, squaredDistance(graph, x, y, d -> Node.ONE));
           Node sine = graph.apply(Op.SIN, Products.term(graph, distance, frequency));
           return graph.times(variance, graph.exp(Products.term(graph, graph.square(sine), decay)));
         });

@@ -2,6 +2,7 @@ package dev.psdflux.stan.algebra;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
 import dev.psdflux.graph.SourceException;
@@ -23,7 +24,6 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class AlgebraLibraryTest {
-  private static final int LARGE = Products.LARGEST_UNROLLED + 1;
   private static final Library LIBRARY = new Library();
   private static final Calls CALLS = new Calls(LIBRARY);
 
@@ -44,7 +44,7 @@ class AlgebraLibraryTest {
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {1, 7, LARGE})
+  @ValueSource(ints = {1, 7, Products.LARGEST_UNROLLED + 1})
   void factorsAndSolutionsMultiplyBack(int size) {
     Value matrix = CALLS.onData("tcrossprod", normal(size, 2 * size));
     Value right = normal(size, size);
@@ -54,6 +54,14 @@ class AlgebraLibraryTest {
     Calls.assertClose(CALLS.onParameters("multiply", 3, lower, solution), right, 1e-12);
     Value quotient = CALLS.onParameters("mdivide_right_spd", 3, right, matrix);
     Calls.assertClose(CALLS.onData("multiply", quotient, matrix), right, 1e-11);
+  }
+
+  @Test
+  void aFactorFromTheKernelMultipliesBack() {
+    int size = Cholesky.LARGEST_UNROLLED + 1;
+    Value matrix = CALLS.onData("tcrossprod", normal(size, 2 * size));
+    Value lower = CALLS.onParameters("cholesky_decompose", 1, matrix);
+    Calls.assertClose(CALLS.onData("multiply_lower_tri_self_transpose", lower), matrix, 1e-12);
   }
 
   @Test
@@ -81,7 +89,7 @@ class AlgebraLibraryTest {
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {2, LARGE})
+  @ValueSource(ints = {2, Cholesky.LARGEST_UNROLLED + 1})
   void rejectsAMatrixThatIsNotSymmetricPositiveDefinite(int size) {
     Value identity = Layout.identity(size);
     assertThat(CALLS.rejects("cholesky_decompose", identity)).isFalse();
@@ -96,7 +104,8 @@ class AlgebraLibraryTest {
   void decomposesAMatrixWithAColumnOfZeros() {
     Value matrix = Calls.matrix(4, 1, 0, 2, 3, 0, -1, 2, 0, 5, -4, 0, 1);
     Value q = CALLS.onData("qr_thin_Q", matrix);
-    Calls.assertClose(CALLS.onData("multiply", q, CALLS.onData("qr_thin_R", matrix)), matrix, 1e-14);
+    Calls.assertClose(
+        CALLS.onData("multiply", q, CALLS.onData("qr_thin_R", matrix)), matrix, 1e-14);
     Calls.assertClose(CALLS.onData("crossprod", q), Layout.identity(3), 1e-14);
   }
 
@@ -104,7 +113,9 @@ class AlgebraLibraryTest {
   void chargesForAProductBeforeItIsDone() {
     Value matrix = normal(100, 100);
     assertThatThrownBy(
-            () -> new Allowance(30_000, 1_000_000).during(() -> CALLS.onData("multiply", matrix, matrix)))
+            () ->
+                new Allowance(30_000, 1_000_000)
+                    .during(() -> CALLS.onData("multiply", matrix, matrix)))
         .isInstanceOf(SourceException.class)
         .hasMessageContaining("steps");
   }

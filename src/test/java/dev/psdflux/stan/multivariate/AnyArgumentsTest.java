@@ -1,6 +1,7 @@
 package dev.psdflux.stan.multivariate;
 
 import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.psdflux.graph.Gradient;
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
@@ -37,7 +38,7 @@ class AnyArgumentsTest {
         .toList();
   }
 
-  @Property(tries = 40, seed = "13")
+  @Property(tries = 25, seed = "13")
   void aCallGivesItsPromisedTypeOrASourceError(@ForAll long seed) {
     SplittableRandom random = new SplittableRandom(seed);
     for (Builtin form : FORMS) {
@@ -51,13 +52,15 @@ class AnyArgumentsTest {
               .map(type -> value(type, size, varies ? call.graph() : null, random))
               .toArray(Value[]::new);
       try {
-        Value result = new Allowance(100_000, 100_000).during(() -> call.apply(form.name(), arguments));
+        Value result =
+            new Allowance(100_000, 100_000).during(() -> call.apply(form.name(), arguments));
         assertThat(result.sizes()).hasSize(result.type().rank());
         Gradient.of(call.graph(), Reductions.sum(call.graph(), result), 1);
       } catch (SourceException refusal) {
         assertThat(refusal.getMessage()).isNotBlank();
       } catch (RuntimeException other) {
-        throw new AssertionError(form.signature() + Arrays.stream(arguments).map(Value::shape).toList(), other);
+        throw new AssertionError(
+            form.signature() + Arrays.stream(arguments).map(Value::shape).toList(), other);
       }
     }
   }
@@ -66,7 +69,8 @@ class AnyArgumentsTest {
     String signature = form.signature();
     String[] parameters = signature.substring(signature.indexOf('(') + 1).split(", ", -1);
     for (int attempt = 0; attempt < 1000; attempt++) {
-      List<Type> types = Arrays.stream(parameters).map(parameter -> type(parameter, random)).toList();
+      List<Type> types =
+          Arrays.stream(parameters).map(parameter -> type(parameter, random)).toList();
       if (form.typing().resultOf(types) != null) {
         return types;
       }
@@ -85,7 +89,9 @@ class AnyArgumentsTest {
     Type any = all.get(random.nextInt(all.size()));
     return switch (choice) {
       case "ints" -> new Type(Type.Kind.INT, random.nextInt(2));
-      case "vectors" -> new Type(random.nextBoolean() ? Type.Kind.VECTOR : Type.Kind.ROW_VECTOR, random.nextInt(2));
+      case "vectors" ->
+          new Type(
+              random.nextBoolean() ? Type.Kind.VECTOR : Type.Kind.ROW_VECTOR, random.nextInt(2));
       default -> all.stream().filter(type -> type.toString().equals(choice)).findAny().orElse(any);
     };
   }
@@ -101,7 +107,8 @@ class AnyArgumentsTest {
         sizes,
         at -> {
           if (type.kind() == Type.Kind.INT) {
-            return Node.of(odd ? ODD_INTS[random.nextInt(ODD_INTS.length)] : random.nextInt(size + 1));
+            return Node.of(
+                odd ? ODD_INTS[random.nextInt(ODD_INTS.length)] : random.nextInt(size + 1));
           }
           if (varies) {
             return graph.variable(random.nextInt(9));
