@@ -139,15 +139,20 @@ final class SpecialDerivatives {
 
   private Node modifiedBessel(Node x) {
     Node excess = graph.apply(Op.EXPM1, graph.minus(shifted(0, 1), y));
-    return graph.plus(
-        graph.apply(Op.ZERO_TIMES, a, over(1, x)),
-        y.op == Op.LOG_SCALED_BESSEL_I ? excess : graph.negate(excess));
+    Node exact =
+        graph.plus(
+            graph.apply(Op.ZERO_TIMES, a, over(1, x)),
+            y.op == Op.LOG_SCALED_BESSEL_I ? excess : graph.negate(excess));
+    // Far out the two orders agree to rounding, and both functions fall as a reciprocal root.
+    Node far = graph.apply(Op.LESS, graph.times(1e7, plus(graph.square(a), 1)), x);
+    return graph.choose(far, over(-0.5, x), exact);
   }
 
-  /** A tail changes on the scale of a small shape itself, and on that of a large one's root. */
+  /** A tail changes when a shape does by a share that is about the spread of the log outcome. */
   private Node byShape(int index) {
     Node shape = y.argument(index);
-    return difference(index, graph.apply(Op.MIN, shape, graph.apply(Op.SQRT, shape)));
+    Node least = y.op == Op.LOG_BETA_CDF ? graph.apply(Op.MIN, a, y.argument(1)) : a;
+    return difference(index, graph.over(shape, graph.apply(Op.SQRT, plus(least, 1))));
   }
 
   private Node difference(int index, Node scale) {

@@ -34,7 +34,9 @@ final class Densities extends Notation {
       case BERNOULLI_LOGIT -> common.bernoulliLogit(y, x[1]);
       case BERNOULLI -> bernoulli(y, x[1]);
       default ->
-          checked(law.isDiscrete() ? discrete(law, y, x) : continuous(law, y, x), valid(law, parameters, x));
+          checked(
+              law.isDiscrete() ? discrete(law, y, x) : continuous(law, y, x),
+              valid(law, parameters, x));
     };
   }
 
@@ -68,7 +70,8 @@ final class Densities extends Notation {
       case SKEW_NORMAL ->
           plusTerm(
               common.normal(y, x[1], x[2]),
-              plusTerm(graph.apply(Op.LOG_PHI, times(x[3], score(y, x[1], x[2]))), Node.of(LOG_TWO)));
+              plusTerm(
+                  graph.apply(Op.LOG_PHI, times(x[3], score(y, x[1], x[2]))), Node.of(LOG_TWO)));
       case DOUBLE_EXPONENTIAL ->
           minusTerm(
               times(graph.apply(Op.ABS, minus(y, x[1])), negate(reciprocal(x[2]))),
@@ -100,7 +103,8 @@ final class Densities extends Notation {
                   minus(log(x[3]), log(x[2])), times(plus(x[3], 1), log1p(score(y, x[1], x[2])))));
       case BETA_PROPORTION -> common.beta(y, times(x[1], x[2]), times(minus(ONE, x[1]), x[2]));
       case VON_MISES -> vonMises(minus(y, x[1]), x[2]);
-      case UNIFORM -> plusTerm(within(between(x[1], y, x[2]), ZERO), negate(log(minus(x[2], x[1]))));
+      case UNIFORM ->
+          plusTerm(within(between(x[1], y, x[2]), ZERO), negate(log(minus(x[2], x[1]))));
       default -> throw new IllegalArgumentException(law.stem());
     };
   }
@@ -121,12 +125,11 @@ final class Densities extends Notation {
           negativeBinomial(n, x[2], log1p(over(x[1], x[2])), log1p(over(x[2], x[1])));
       case NEG_BINOMIAL_2_LOG -> {
         Node logOdds = minus(x[1], log(x[2]));
-        yield negativeBinomial(n, x[2], log1pExp(logOdds), log1pExp(negate(logOdds)));
+        yield negativeBinomial(n, x[2], log1pExp(logOdds), minus(log1pExp(logOdds), logOdds));
       }
       case POISSON_LOG ->
           within(
-              atMost(ZERO, n),
-              minusTerm(minusTerm(weighted(n, x[1]), exp(x[1])), logFactorial(n)));
+              atMost(ZERO, n), minusTerm(minusTerm(weighted(n, x[1]), exp(x[1])), logFactorial(n)));
       case YULE_SIMON -> within(atMost(ONE, n), plusTerm(logBeta(n, plus(x[1], 1)), log(x[1])));
       default -> throw new IllegalArgumentException(law.stem());
     };
@@ -166,8 +169,10 @@ final class Densities extends Notation {
   }
 
   private Node binomialLogit(Node n, Node trials, Node logit) {
-    Node loss =
-        plusTerm(weighted(n, log1pExp(negate(logit))), weighted(minus(trials, n), log1pExp(logit)));
+    Node failures = minus(trials, n);
+    // Where both outcomes occur, one logarithm serves both.
+    Node hitLoss = failures.is(0) ? log1pExp(negate(logit)) : minus(log1pExp(logit), logit);
+    Node loss = plusTerm(weighted(n, hitLoss), weighted(failures, log1pExp(logit)));
     return within(between(ZERO, n, trials), minusTerm(logChoose(trials, n), loss));
   }
 

@@ -39,7 +39,7 @@ final class LogTails extends Notation {
       case NORMAL, STD_NORMAL, EXP_MOD_NORMAL, SKEW_NORMAL, STUDENT_T, CAUCHY -> MINUS_INFINITY;
       case DOUBLE_EXPONENTIAL, LOGISTIC, GUMBEL, SKEW_DOUBLE_EXPONENTIAL -> MINUS_INFINITY;
       case PARETO, PARETO_TYPE_2, UNIFORM -> x[1];
-      case VON_MISES -> plus(x[1], -Math.PI);
+      case VON_MISES -> Node.of(-Math.PI);
       case DISCRETE_RANGE -> plus(x[1], -1);
       case YULE_SIMON -> ZERO;
       default -> law.isDiscrete() ? Node.of(-1) : ZERO;
@@ -52,7 +52,7 @@ final class LogTails extends Notation {
       case BETA, BETA_PROPORTION, BERNOULLI -> ONE;
       case BINOMIAL, BETA_BINOMIAL -> x[1];
       case UNIFORM, DISCRETE_RANGE -> x[2];
-      case VON_MISES -> plus(x[1], Math.PI);
+      case VON_MISES -> Node.of(Math.PI);
       default -> INFINITY;
     };
   }
@@ -89,7 +89,7 @@ final class LogTails extends Notation {
           gamma(times(0.5, x[1]), over(times(times(0.5, x[1]), graph.square(x[2])), y), !upper);
       case BETA -> beta(x[1], x[2], logit(y));
       case BETA_PROPORTION -> beta(times(x[1], x[2]), times(minus(ONE, x[1]), x[2]), logit(y));
-      case VON_MISES -> graph.apply(Op.LOG_VON_MISES_CDF, mirrored(minus(y, x[1])), x[2]);
+      case VON_MISES -> vonMises(y, x[1], x[2]);
       case UNIFORM -> share(minus(y, x[1]), minus(x[2], y));
       default -> throw new IllegalArgumentException(law.stem());
     };
@@ -141,7 +141,9 @@ final class LogTails extends Notation {
   /** Returns the log chance of surviving a cumulative hazard, or of not surviving it. */
   private Node hazard(Node logHazard, boolean survives) {
     Node survival = negate(exp(logHazard));
-    return survives ? survival : choose(less(logHazard, RARE), logHazard, log1mExp(survival));
+    // Outside the support the hazard is NaN, and as a condition it would spoil the gradient.
+    Node rare = graph.apply(Op.HOLDS, less(logHazard, RARE));
+    return survives ? survival : choose(rare, logHazard, log1mExp(survival));
   }
 
   /** Extends a lower tail that is given for scores up to 0. Unlike abs, it has a slope at 0. */
@@ -180,27 +182,63 @@ final class LogTails extends Notation {
   private Node modifiedBelow(Node z, Node k, Node moved) {
     Node logPhi = graph.apply(Op.LOG_PHI, z);
     Node ratio =
-        choose(less(z, ZERO), minus(logMills(minus(k, z)), logMills(negate(z))), minus(moved, logPhi));
+        choose(
+            less(z, ZERO), minus(logMills(minus(k, z)), logMills(negate(z))), minus(moved, logPhi));
     // For a tiny k that difference is rounding, and the slope at the middle is exact.
     Node middle = minus(times(0.5, k), z);
     Node slope = minus(middle, exp(negate(logMills(middle))));
-    return plus(logPhi, log1mExp(choose(less(k, Node.of(1e-5)), times(k, slope), ratio)));
+    Node near = choose(less(k, Node.of(1e-5)), times(k, slope), ratio);
+    // Far out the slope is rounding too, and the Mills ratio is a reciprocal.
+    Node far = negate(log1p(over(k, negate(z))));
+    return plus(logPhi, log1mExp(choose(less(z, Node.of(-1e4)), far, near)));
   }
 
   private Node logMills(Node x) {
     return plus(graph.apply(Op.LOG_ERFCX, times(ROOT_HALF, x)), HALF_LOG_TWO_PI - LOG_TWO);
   }
 
+  /** Stan cuts the circle at pi wherever mu is, so each tail is an arc between y and that cut. */
+  private Node vonMises(Node y, Node mu, Node kappa) {
+    // A log tail has no slope at the very end, so a mu of 0 puts the cut a rounding inside it.
+    Node cut = wrapped(minus(Node.of(2e-15 - Math.PI), mu));
+    Node angle = wrapped(minus(y, mu));
+    return logistic(minus(logArc(cut, angle, kappa), logArc(angle, cut, kappa)));
+  }
+
+  private Node wrapped(Node angle) {
+    return minus(angle, times(2 * Math.PI, graph.apply(Op.ROUND, times(0.5 / Math.PI, angle))));
+  }
+
+  /** Returns the log mass from one angle onwards to another, both measured from the mode. */
+  private Node logArc(Node from, Node to, Node kappa) {
+    UnaryOperator<Node> below = angle -> graph.apply(Op.LOG_VON_MISES_CDF, angle, kappa);
+    Node beforeEnd = below.apply(to);
+    Node afterStart = below.apply(negate(from));
+    // Of the two differences that give the mass, this takes that of the smaller tails.
+    Node left = less(plus(from, to), ZERO);
+    Node whole = choose(left, beforeEnd, afterStart);
+    Node outside = choose(left, below.apply(from), below.apply(negate(to)));
+    Node direct = plus(whole, log1mExp(graph.apply(Op.MIN, minus(outside, whole), ZERO)));
+    return choose(atMost(from, to), direct, logSum(beforeEnd, afterStart));
+  }
+
+  /** Sums both tails, since their ratio keeps the digits of either. */
   private Node betaBinomial(Node n, Node trials, Node alpha, Node beta) {
-    Node sum = MINUS_INFINITY;
+    Node below = MINUS_INFINITY;
+    Node above = MINUS_INFINITY;
     for (int k = termsFor(trials, "the number of trials of a beta-binomial tail"); k >= 0; k--) {
       Node count = Node.of(k);
-      Node counted = upper ? less(n, count) : atMost(count, n);
-      if (!counted.is(0)) {
-        Node term = within(counted, densities.betaBinomial(count, trials, alpha, beta));
-        sum = sum.is(Double.NEGATIVE_INFINITY) ? term : graph.apply(Op.LOG_ADD_EXP, sum, term);
-      }
+      Node mass = densities.betaBinomial(count, trials, alpha, beta);
+      below = logSum(below, within(atMost(count, n), mass));
+      above = logSum(above, within(less(n, count), mass));
     }
-    return sum;
+    return logistic(minus(below, above));
+  }
+
+  private Node logSum(Node a, Node b) {
+    if (b.is(Double.NEGATIVE_INFINITY)) {
+      return a;
+    }
+    return a.is(Double.NEGATIVE_INFINITY) ? b : graph.apply(Op.LOG_ADD_EXP, a, b);
   }
 }

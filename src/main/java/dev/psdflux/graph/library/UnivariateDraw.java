@@ -17,6 +17,8 @@ import org.apache.commons.rng.UniformRandomProvider;
 
 /** Draws from a distribution by transforming standard variables. */
 final class UnivariateDraw implements Draw {
+  private static final double TURN = 2 * Math.PI;
+
   private final Distribution law;
   private final List<Parameter> arguments;
 
@@ -70,7 +72,7 @@ final class UnivariateDraw implements Draw {
       case PARETO_TYPE_2 -> p[0] + p[1] * FastMath.expm1(exponential(random) / p[2]);
       case BETA -> beta(random, p[0], p[1]);
       case BETA_PROPORTION -> beta(random, p[0] * p[1], (1 - p[0]) * p[1]);
-      case VON_MISES -> p[0] + Draws.vonMises(random, p[1]);
+      case VON_MISES -> (p[0] % TURN + TURN) % TURN + Draws.vonMises(random, p[1]);
       case UNIFORM -> p[0] < p[1] ? p[0] + (p[1] - p[0]) * uniform(random) : Double.NaN;
       default -> throw new IllegalStateException(law.stem());
     };
@@ -93,7 +95,7 @@ final class UnivariateDraw implements Draw {
       case POISSON_LOG -> poisson(random, exp(p[0]));
       case YULE_SIMON -> {
         // A geometric count, whose chance is the exponential of minus an exponential variable.
-        double rate = -Logarithms.log1mExp(-exponential(random) / p[0]);
+        double rate = Math.abs(Logarithms.log1mExp(-exponential(random) / p[0]));
         double count = 1 + Math.floor(exponential(random) / rate);
         yield count <= Integer.MAX_VALUE ? count : Double.NaN;
       }

@@ -70,23 +70,21 @@ public final class NormalIntegrals {
 
   /** Returns the log distribution function of the standard skew normal with this slant. */
   public static double logSkewNormal(double z, double slant) {
-    if (z > 0) {
-      double above = logSkewNormal(-z, -slant);
-      if (above < -LOG_TWO) {
-        return log1mExp(above);
-      }
-      // The mass between -z and z does not depend on the slant.
-      double x = z * ROOT_HALF;
-      return logAddExp(
-          log(x < RATIONAL_SWITCH ? Erf.value(x) : 1 - erfc(x)), logSkewNormal(-z, slant));
+    double size = Math.abs(z);
+    // The skew's light side has this much beyond |z|, and the mass within |z| ignores the slant.
+    double light = LOG_TWO + logOwensTail(size, Math.abs(slant));
+    if (z <= 0 ? slant >= 0 : slant < 0) {
+      return z <= 0 ? light : log1mExp(light);
     }
-    double light = LOG_TWO + logOwensTail(-z, Math.abs(slant));
-    if (slant >= 0) {
-      return light;
+    double x = size * ROOT_HALF;
+    double rest = logAddExp(log(x < RATIONAL_SWITCH ? Erf.value(x) : 1 - erfc(x)), light);
+    if (rest < -LOG_TWO) {
+      return z <= 0 ? log1mExp(rest) : rest;
     }
-    // The two slants add up to 2 Phi(z), of which the light tail is at most half.
-    double both = LOG_TWO + logPhi(z);
-    return Double.isInfinite(both) ? both : both + log1mExp(Math.min(light - both, -LOG_TWO));
+    double both = LOG_TWO + logPhi(-size);
+    double heavy =
+        Double.isInfinite(both) ? both : both + log1mExp(Math.min(light - both, -LOG_TWO));
+    return z <= 0 ? heavy : log1mExp(heavy);
   }
 
   /** Returns log(T(h, infinity) - T(h, a)), where neither is negative. */
@@ -110,6 +108,9 @@ public final class NormalIntegrals {
         break;
       }
     }
-    return log(sum * TRAPEZOID_STEP / (2 * Math.PI)) + log(scale) - log(radius) - 0.5 * reach * reach;
+    return log(sum * TRAPEZOID_STEP / (2 * Math.PI))
+        + log(scale)
+        - log(radius)
+        - 0.5 * reach * reach;
   }
 }

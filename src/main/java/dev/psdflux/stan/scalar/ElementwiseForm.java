@@ -84,11 +84,7 @@ record ElementwiseForm(ScalarFunction function) implements Builtin.Typing, Built
   private Node element(Call call, Broadcast elements, int index) {
     String name = function.name();
     if (name.equals("pow")) {
-      // Data such as 2^3 often become sizes, so they need the last bit that the graph gives up.
-      Node[] x = elements.at(index);
-      if (x[0].isConstant() && x[1].isConstant()) {
-        return Node.of(x[0].is(1) ? 1 : StrictMath.pow(x[0].constant(), x[1].constant()));
-      }
+      return power(call, elements.at(index));
     }
     Node value = elements.apply(function, index);
     if (name.equals("to_int") || name.equals("choose")) {
@@ -100,5 +96,18 @@ record ElementwiseForm(ScalarFunction function) implements Builtin.Typing, Built
           "the result of " + name + " must be a number that fits an int");
     }
     return value;
+  }
+
+  /** The graph's power gives up its last bits, which 2^3 needs if it is to become a size. */
+  private static Node power(Call call, Node[] x) {
+    if (x[0].isConstant() && x[1].isConstant()) {
+      return Node.of(x[0].is(1) ? 1 : StrictMath.pow(x[0].constant(), x[1].constant()));
+    }
+    Graph graph = call.graph();
+    Node power = graph.apply(Op.POWER, x);
+    return call.argument(0).type().kind() == Type.Kind.INT
+            && call.argument(1).type().kind() == Type.Kind.INT
+        ? graph.choose(graph.apply(Op.LESS, x[1], Node.ZERO), power, graph.apply(Op.ROUND, power))
+        : power;
   }
 }

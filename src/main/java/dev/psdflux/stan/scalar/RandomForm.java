@@ -17,13 +17,11 @@ final class RandomForm implements Builtin.Typing, Builtin.Body {
   private final Distribution law;
   private final List<Parameter> parameters;
   private final Type outcome;
-  private final Draw draw;
 
   RandomForm(Distribution law, List<Parameter> parameters) {
     this.law = law;
     this.parameters = parameters;
     outcome = law.isDiscrete() ? Type.INT : Type.REAL;
-    draw = law.draw();
   }
 
   @Override
@@ -43,6 +41,7 @@ final class RandomForm implements Builtin.Typing, Builtin.Body {
   @Override
   public Value apply(Call call) {
     Broadcast rows = new Broadcast(call, law.stem() + "_rng");
+    Draw draw = law.draw();
     IntFunction<Node> element = row -> call.draw(draw, 1, List.of(rows.at(row)))[0];
     return rows.container == null
         ? Value.scalar(outcome, element.apply(0))
