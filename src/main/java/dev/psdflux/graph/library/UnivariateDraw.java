@@ -52,7 +52,7 @@ final class UnivariateDraw implements Draw {
       }
       case STUDENT_T -> p[1] + p[2] * normal(random) * Math.sqrt(p[0] / chiSquare(random, p[0]));
       case CAUCHY -> p[0] + p[1] * FastMath.tan(Math.PI * (uniform(random) - 0.5));
-      case DOUBLE_EXPONENTIAL -> p[0] + p[1] * (exponential(random) - exponential(random));
+      case DOUBLE_EXPONENTIAL -> p[0] + (random.nextBoolean() ? p[1] : -p[1]) * exponential(random);
       case LOGISTIC -> p[0] + p[1] * logistic(random);
       case GUMBEL -> p[0] - p[1] * log(exponential(random));
       case SKEW_DOUBLE_EXPONENTIAL ->
