@@ -6,8 +6,11 @@ import org.jspecify.annotations.Nullable;
 
 /** An immutable product of intervals. Bounds may be infinite. */
 public final class Box {
-  /** The most axes that a box, and so a problem, may have. */
+  /** The most variables of a density without a gradient, and the most axes of one PSD model. */
   public static final int MAX_DIMENSION = 32;
+
+  /** The most axes that a box, and so a density with a gradient, may have. */
+  public static final int MAX_VARIABLES = 4096;
 
   private final double[] low;
   private final double[] high;
@@ -21,9 +24,9 @@ public final class Box {
               + " and "
               + high.length);
     }
-    if (low.length > MAX_DIMENSION) {
+    if (low.length > MAX_VARIABLES) {
       throw new PsdFluxException(
-          ErrorCode.TOO_LARGE, low.length + " variables are past the limit of " + MAX_DIMENSION);
+          ErrorCode.TOO_LARGE, low.length + " variables are past the limit of " + MAX_VARIABLES);
     }
     for (int axis = 0; axis < low.length; axis++) {
       if (!(low[axis] < high[axis])) {

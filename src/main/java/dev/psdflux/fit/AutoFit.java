@@ -8,6 +8,8 @@ import static dev.psdflux.fit.FitTuning.FAR_OFF;
 import static dev.psdflux.fit.FitTuning.FEW_DIMENSIONS;
 import static dev.psdflux.fit.FitTuning.FIRST_RETRY_AIM;
 import static dev.psdflux.fit.FitTuning.FOLLOWED_POINTS;
+import static dev.psdflux.fit.FitTuning.HIERARCHY_DIMENSION;
+import static dev.psdflux.fit.FitTuning.HIERARCHY_EVALUATIONS;
 import static dev.psdflux.fit.FitTuning.LATER_RETRY_AIM;
 import static dev.psdflux.fit.FitTuning.LATEST_NEW_SEARCH;
 import static dev.psdflux.fit.FitTuning.LOW_DIMENSION_WORK;
@@ -19,6 +21,8 @@ import static dev.psdflux.fit.FitTuning.SURPRISE;
 import static dev.psdflux.fit.FitTuning.WARP_SHORTFALL;
 import static dev.psdflux.fit.FitTuning.WORK_BEFORE_CONDITIONALS;
 
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.fit.importance.ImportanceSample;
 import dev.psdflux.fit.kernel.ModelGrowth;
 import dev.psdflux.fit.run.FitRun;
@@ -30,6 +34,7 @@ import dev.psdflux.mixture.Fitted;
 import dev.psdflux.target.Form;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -55,21 +60,66 @@ final class AutoFit {
 
   Fitted fit() {
     search.explore();
+    Survey first = new Survey(run, target, search.clusters());
+    // Where the modes' normals are far off there may be a funnel, which a hierarchy takes exactly.
+    boolean early =
+        run.dimension > DENSE_DIMENSION
+            || first.adaptation.best().estimate().distance() > POOR_START;
+    Optional<Fitted> hierarchy = early ? tryHierarchy() : Optional.empty();
+    if (hierarchy.filter(this::isGoodEnough).isPresent()) {
+      return hierarchy.get();
+    }
+    Fitted direct;
+    try {
+      direct = fitDirectly(first);
+    } catch (PsdFluxException failure) {
+      if (failure.code() != ErrorCode.FIT_FAILED) {
+        throw failure;
+      }
+      return hierarchy.orElseThrow(() -> failure);
+    }
+    return (early || direct.report().converged() ? hierarchy : tryHierarchy())
+        .filter(other -> other.report().hellinger() < direct.report().hellinger())
+        .orElse(direct);
+  }
+
+  private boolean isGoodEnough(Fitted hierarchy) {
+    return hierarchy.report().converged()
+        || (run.dimension > DENSE_DIMENSION && hierarchy.report().hellinger() < DENSE_WARP_REACH);
+  }
+
+  private Optional<Fitted> tryHierarchy() {
+    boolean possible =
+        run.dimension >= HIERARCHY_DIMENSION
+            && run.density.hasGradient()
+            && run.options.warp()
+            && search.clusters().size() == 1
+            && run.oracle.remaining() >= HIERARCHY_EVALUATIONS;
+    try {
+      return possible ? Optional.of(HierarchicalFit.fit(run.aside())) : Optional.empty();
+    } catch (PsdFluxException unsuited) {
+      FitRun.trace("no hierarchy: {}", String.valueOf(unsuited.getMessage()));
+      return Optional.empty();
+    }
+  }
+
+  private Fitted fitDirectly(Survey first) {
     boolean partitionFollows = run.options.warp() && run.dimension <= LOW_DIMENSION_WORK.length;
-    run.asStage(partitionFollows ? LOW_DIMENSION_WORK[run.dimension - 1] : 1, this::fitKernels);
+    run.asStage(
+        partitionFollows ? LOW_DIMENSION_WORK[run.dimension - 1] : 1, () -> fitKernels(first));
     if (latestSample != null) {
       partitions.tryAll(Objects.requireNonNull(survey), latestSample);
     }
     return best.finish();
   }
 
-  private void fitKernels() {
+  private void fitKernels(Survey first) {
     for (int searches = 1; ; searches++) {
       FitRun.trace(
           "modes per cluster: {}, after {} evaluations",
           search.clusters().stream().map(List::size).toList(),
           run.oracle.used());
-      Survey current = new Survey(run, target, search.clusters());
+      Survey current = searches == 1 ? first : new Survey(run, target, search.clusters());
       survey = current;
       ModelGrowth growth = adapt(current);
       if (isSettled()) {

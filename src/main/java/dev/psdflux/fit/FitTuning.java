@@ -91,5 +91,24 @@ final class FitTuning {
   /** The most warps behind a partition's heavy tails; each costs time in a corrected stream. */
   static final int MOST_GUIDES = 16;
 
+  /**
+   * From this dimension on, a density with a gradient and one mode may be fitted as a hierarchy.
+   */
+  static final int HIERARCHY_DIMENSION = 6;
+
+  /** That needs about this many evaluations. */
+  static final int HIERARCHY_EVALUATIONS = 600_000;
+
+  /** The share of the tolerance for the PSD model of a hierarchy's hard variables. */
+  static final double CORE_TOLERANCE_SHARE = 0.7;
+
+  /** Nor need that model be closer than this share of the latent variables' distance. */
+  static final double CORE_AIM_OF_CONDITIONAL = 0.3;
+
+  /** The work of its evaluations, and the fewest that it gets however costly they are. */
+  static final double CORE_WORK = 15e9;
+
+  static final int FEWEST_CORE_EVALUATIONS = 60_000;
+
   private FitTuning() {}
 }

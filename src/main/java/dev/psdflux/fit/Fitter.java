@@ -1,5 +1,6 @@
 package dev.psdflux.fit;
 
+import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.FitOptions;
 import dev.psdflux.api.PsdFluxException;
@@ -83,7 +84,19 @@ public final class Fitter {
           "this density's values come from elsewhere: `command` works only on the command line, and `remote` only on the WebSocket");
     }
     run.report("search", 0);
-    Fitted fitted = auto ? new AutoFit(run).fit() : new PaperFit(run).fit();
+    boolean wide = run.dimension > Box.MAX_DIMENSION;
+    if (wide && !(auto && options.warp() && run.density.hasGradient())) {
+      throw new PsdFluxException(
+          ErrorCode.TOO_LARGE,
+          run.dimension
+              + " variables are past the limit of "
+              + Box.MAX_DIMENSION
+              + (run.density.hasGradient()
+                  ? " for the paper's methods, and for a fit without warps"
+                  : " for a density without a gradient"));
+    }
+    Fitted fitted =
+        wide ? HierarchicalFit.fit(run) : auto ? new AutoFit(run).fit() : new PaperFit(run).fit();
     run.report("done", 1);
     return run.density.outputs().map(outputs -> fitted.showing(outputs.names())).orElse(fitted);
   }

@@ -1,7 +1,9 @@
 package dev.psdflux.mixture;
 
+import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.latent.Conditional;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Outputs;
 import java.util.List;
@@ -15,9 +17,29 @@ import org.jspecify.annotations.Nullable;
  * @param bound what corrected streams need
  * @param report how good the model is
  * @param density the target; absent after loading a model whose target was code and not a formula
+ * @param latent if present, the mixture is of the hard variables alone, and this gives the others
  */
 public record Fitted(
-    Mixture mixture, RejectionBound bound, Report report, @Nullable Density density) {
+    Mixture mixture,
+    RejectionBound bound,
+    Report report,
+    @Nullable Density density,
+    @Nullable Conditional latent) {
+
+  /** Creates a fit whose mixture is of all the variables. */
+  public Fitted(Mixture mixture, RejectionBound bound, Report report, @Nullable Density density) {
+    this(mixture, bound, report, density, null);
+  }
+
+  /** Returns the bounds of all the variables. */
+  public Box box() {
+    return latent == null ? mixture.box() : latent.split().box();
+  }
+
+  /** Returns whether the samples' columns are the mixture's axes. */
+  public boolean isDirect() {
+    return latent == null && outputs().isEmpty();
+  }
 
   /**
    * Returns how a sample's columns follow from its point, unless the report names just the axes.
@@ -40,7 +62,7 @@ public record Fitted(
   public List<String> parameters() {
     return report
         .variables()
-        .subList(0, outputs().map(Outputs::parameterCount).orElse(mixture.dimension()));
+        .subList(0, outputs().map(Outputs::parameterCount).orElse(box().dimension()));
   }
 
   /** Returns a copy whose report names these columns. */
@@ -58,7 +80,8 @@ public record Fitted(
             report.centers(),
             report.warnings(),
             report.details()),
-        density);
+        density,
+        latent);
   }
 
   /** Returns whether a `where` constraint refuses some of the draws. */

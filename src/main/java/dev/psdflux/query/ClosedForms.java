@@ -163,7 +163,7 @@ final class ClosedForms {
 
   private boolean allLayers(Predicate<Layer> test) {
     return !fitted.constrained()
-        && fitted.outputs().isEmpty()
+        && fitted.isDirect()
         && isAffordable()
         && fitted.mixture().components().stream()
             .flatMap(part -> part.warp().layers().stream())

@@ -50,7 +50,7 @@ public record PlainModel(PsdModel model, Box box, Report report) {
 
   /** Returns whether a fit is such a model. */
   public static boolean describes(Fitted fitted) {
-    return fitted.mixture().isPlain() && !fitted.constrained() && fitted.outputs().isEmpty();
+    return fitted.mixture().isPlain() && !fitted.constrained() && fitted.isDirect();
   }
 
   /** Returns a fit as such a model, or fails and names what needed it. */
@@ -59,8 +59,8 @@ public record PlainModel(PsdModel model, Box box, Report report) {
       throw refusal(
           purpose
               + " needs one PSD model in your own coordinates, but this one has "
-              + (fitted.outputs().isPresent()
-                  ? "columns that a program derives; use its samples"
+              + (!fitted.isDirect()
+                  ? "latent variables or derived columns; use its samples"
                   : fitted.constrained()
                       ? "a `where` constraint; use its samples"
                       : "a warp; use its samples, or fit it again with `warp: none`"));

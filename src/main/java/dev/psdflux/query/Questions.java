@@ -13,6 +13,7 @@ import dev.psdflux.numeric.Elementary;
 import dev.psdflux.numeric.IndexedRandom;
 import dev.psdflux.numeric.Points;
 import dev.psdflux.sample.engine.MixtureSampler;
+import dev.psdflux.sample.engine.ModelCursor;
 import dev.psdflux.sample.stream.SampleReader;
 import dev.psdflux.sample.stream.SampleStreams;
 import dev.psdflux.target.Density;
@@ -47,7 +48,7 @@ public final class Questions {
   private double @Nullable [][] samples;
   private @Nullable Moments moments;
   private volatile boolean momentsExact;
-  private MixtureSampler.@Nullable Cursor cursor;
+  private @Nullable ModelCursor cursor;
   private Density.@Nullable Evaluator constraint;
 
   /** Creates the questions, and computes nothing yet. */
@@ -101,13 +102,13 @@ public final class Questions {
     if (cursor == null) {
       constraint =
           fitted.constrained() ? Objects.requireNonNull(fitted.density()).newEvaluator() : null;
-      cursor = new MixtureSampler(fitted.mixture()).newCursor();
+      cursor = new ModelCursor(fitted, new MixtureSampler(fitted.mixture()));
     }
     cursor.logDensity(axes, count, logs);
     boolean[] allowed = {true};
     double[][] points = count == 0 ? new double[0][] : Dense.transpose(axes);
     for (int i = 0; i < count; i++) {
-      boolean inside = fitted.mixture().box().contains(points[i]);
+      boolean inside = fitted.box().contains(points[i]);
       if (inside && constraint != null) {
         constraint.allowed(Dense.transpose(new double[][] {points[i]}), 1, allowed);
       }

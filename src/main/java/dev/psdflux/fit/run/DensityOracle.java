@@ -16,10 +16,16 @@ import java.util.Arrays;
 import java.util.OptionalLong;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 
 /** Evaluates the density for a fit, counts the evaluations and never passes their cap. */
 public final class DensityOracle {
+  /** A density's stated cost is about this many times that of a point in a block. */
+  public static final double PESSIMISM = 10;
+
+  private static final double UNKNOWN_COST_PER_VARIABLE = 100;
+
   private final Density density;
   private final Workers workers;
   private final boolean usual;
@@ -29,7 +35,7 @@ public final class DensityOracle {
   final double cost;
 
   private final Queue<Density.Evaluator> idleEvaluators = new ConcurrentLinkedQueue<>();
-  private long used;
+  private final AtomicLong used = new AtomicLong();
   private double highest;
   private double lowest;
   private double[] lowestPoint = new double[0];
@@ -51,12 +57,31 @@ public final class DensityOracle {
     cost = Math.max(1, density.cost());
   }
 
+  /** Returns about how many nanoseconds one point of a block takes. For code that is a guess. */
+  public double blockCost() {
+    return cost > 1 ? cost / PESSIMISM : UNKNOWN_COST_PER_VARIABLE * density.box().dimension();
+  }
+
+  /**
+   * Counts evaluations that are about to be made, from any thread, or fails if they pass the cap.
+   */
+  public void charge(int count) {
+    if (used.addAndGet(count) > cap) {
+      used.addAndGet(-count);
+      throw new PsdFluxException(
+          ErrorCode.FIT_FAILED,
+          "the cap of "
+              + cap
+              + " evaluations ran out before a model could be validated; raise maxEvaluations, or give hints");
+    }
+  }
+
   public long used() {
-    return used;
+    return used.get();
   }
 
   public long remaining() {
-    return cap - used;
+    return cap - used.get();
   }
 
   /**
@@ -74,14 +99,7 @@ public final class DensityOracle {
       included[count] = i;
       count += excluded[i] ? 0 : 1;
     }
-    if (count > remaining()) {
-      throw new PsdFluxException(
-          ErrorCode.FIT_FAILED,
-          "the cap of "
-              + cap
-              + " evaluations ran out before a model could be validated; raise maxEvaluations, or give hints");
-    }
-    used += count;
+    charge(count);
     double[] raw =
         rawValues(count == size ? axes : Points.select(axes, Arrays.copyOf(included, count)));
     Values values = new Values(new double[size], new boolean[size], excluded);

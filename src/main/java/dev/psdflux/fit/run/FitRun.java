@@ -23,6 +23,8 @@ import org.slf4j.LoggerFactory;
 public final class FitRun {
   private static final Logger LOG = LoggerFactory.getLogger("dev.psdflux.fit");
 
+  private static final long ASIDE_STREAMS = 1L << 40;
+
   public final Density density;
   public final FitOptions options;
   public final Workers workers;
@@ -45,6 +47,23 @@ public final class FitRun {
     workers = new Workers(options.threads());
     oracle = new DensityOracle(density, options.threads(), options.maxEvaluations());
     dimension = density.box().dimension();
+  }
+
+  private FitRun(FitRun outer) {
+    density = outer.density;
+    options = outer.options.withProgress(step -> outer.report(step.stage(), step.fraction() / 2));
+    workers = outer.workers;
+    oracle = outer.oracle;
+    dimension = outer.dimension;
+    warnings.addAll(outer.warnings);
+    streams = outer.streams - ASIDE_STREAMS;
+  }
+
+  /**
+   * Returns a run for another way to fit. It shares the evaluations, but leaves this one as it is.
+   */
+  public FitRun aside() {
+    return new FitRun(this);
   }
 
   /** Logs a step of the fit, at debug level. */

@@ -24,6 +24,19 @@ record Advice(
     double massAbove,
     boolean edgeUndeclared) {
   String text(FitRun run) {
+    return text(run, nextStep(run));
+  }
+
+  /** Returns the warning for a model whose error lies in its latent variables. */
+  String ofHierarchy(FitRun run) {
+    return text(
+        run,
+        distance > POOR_DISTANCE
+            ? "check the result against MCMC: the many variables are far from normal given the few hard ones"
+            : "accept it: given the few hard variables, the others are only nearly normal");
+  }
+
+  private String text(FitRun run, String next) {
     return String.format(
         Locale.ROOT,
         "the fit is rough: its Hellinger distance is %.3g against a tolerance of %.3g%s. %s %s",
@@ -31,7 +44,7 @@ record Advice(
         run.options.tolerance(),
         doubt(),
         remedy(run),
-        nextStep(run));
+        next);
   }
 
   private String doubt() {

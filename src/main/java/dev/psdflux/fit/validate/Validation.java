@@ -133,11 +133,16 @@ public final class Validation {
     if (!isUsable()) {
       return Math.sqrt(2);
     }
+    return Math.max(
+        distance(estimate, spoilt, missingMass()), Math.sqrt(Math.min(2, leastSquaredDistance)));
+  }
+
+  static double distance(HellingerEstimate estimate, double spoilt, double missingMass) {
     // Mass that only one of the two distributions has scales their overlap by its root.
     double overlap =
         (1 - estimate.upperDistance() * estimate.upperDistance() / 2)
-            * Math.sqrt((1 - spoilt) * (1 - missingMass()));
-    return Math.sqrt(Math.min(2, Math.max(2 - 2 * overlap, leastSquaredDistance)));
+            * Math.sqrt((1 - spoilt) * (1 - missingMass));
+    return Math.sqrt(Math.min(2, Math.max(2 - 2 * overlap, 0)));
   }
 
   /**
@@ -194,13 +199,7 @@ public final class Validation {
         estimate.logRatio()
             + Elementary.log(kept.value() * (1 - spoilt) * (1 + unrepresentable.overflowing()));
     RejectionBound bound = bound(logIntegral);
-    Map<String, Double> figures = new LinkedHashMap<>();
-    figures.put("tolerance", run.options.tolerance());
-    figures.put("components", (double) mixture.components().size());
-    figures.put("acceptanceRate", bound.acceptanceRate());
-    figures.put("massAboveBound", bound.massAbove());
-    figures.put("paretoK", tail.shape());
-    figures.put("missingMass", missingMass());
+    Map<String, Double> figures = figures(run, mixture, bound, tail, missingMass());
     figures.putAll(details);
     warn(bound);
     Report report =
@@ -217,18 +216,33 @@ public final class Validation {
     return new Fitted(mixture, bound, report, run.density);
   }
 
+  static Map<String, Double> figures(
+      FitRun run, Mixture mixture, RejectionBound bound, ParetoTail tail, double missingMass) {
+    Map<String, Double> figures = new LinkedHashMap<>();
+    figures.put("tolerance", run.options.tolerance());
+    figures.put("components", (double) mixture.components().size());
+    figures.put("acceptanceRate", bound.acceptanceRate());
+    figures.put("massAboveBound", bound.massAbove());
+    figures.put("paretoK", tail.shape());
+    figures.put("missingMass", missingMass);
+    return figures;
+  }
+
+  // The mean of a Pareto tail beyond a weight is that weight over 1 - k.
+  static double massBeyondLargest(ParetoTail tail, int points) {
+    return tail.isReliable()
+        ? 0
+        : tail.largest() / points / (1 - Math.min(tail.shape(), LARGEST_SHAPE));
+  }
+
   private boolean isUsable() {
     return estimate.squaredDistance() < USELESS_SQUARED_DISTANCE && kept.value() > LEAST_KEPT_SHARE;
   }
 
   /** Returns the share of the density that the importance sample has not weighed. */
   private double missingMass() {
-    // The mean of a Pareto tail beyond a weight is that weight over 1 - k.
-    double beyondLargest =
-        tail.isReliable()
-            ? 0
-            : tail.largest() / sample.size() / (1 - Math.min(tail.shape(), LARGEST_SHAPE));
-    double missed = Math.max(Math.max(drifted, unexplained), beyondLargest);
+    double missed =
+        Math.max(Math.max(drifted, unexplained), massBeyondLargest(tail, sample.size()));
     return Math.min(USELESS_SQUARED_DISTANCE / 2, missed + unrepresentable.overflowing());
   }
 

@@ -96,5 +96,17 @@ final class ValidationTuning {
   /** Mass that doubles cannot hold gets a warning from this share on. */
   static final double NOTABLE_MASS = 1e-5;
 
+  /** The work of a hierarchical model's importance sample, and its fewest and most points. */
+  static final double LATENT_POINT_WORK = 5e9;
+
+  static final int LATENT_FEWEST_POINTS = 20_000;
+  static final int LATENT_MOST_POINTS = 120_000;
+
+  /** The work of its chains, and their fewest and most steps. */
+  static final double LATENT_CHAIN_WORK = 1.5e9;
+
+  static final int LATENT_FEWEST_STEPS = 60;
+  static final int LATENT_MOST_STEPS = 400;
+
   private ValidationTuning() {}
 }

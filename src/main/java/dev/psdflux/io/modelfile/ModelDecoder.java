@@ -3,6 +3,7 @@ package dev.psdflux.io.modelfile;
 import dev.psdflux.api.Box;
 import dev.psdflux.io.output.ReportJson;
 import dev.psdflux.io.text.ProblemLimits;
+import dev.psdflux.latent.Conditional;
 import dev.psdflux.mixture.Component;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.mixture.Mixture;
@@ -29,9 +30,10 @@ final class ModelDecoder {
   static final String TARGET = "TARG";
   static final String GUIDES = "GUID";
   static final String COLUMNS = "COLS";
+  static final String LATENT = "LATN";
 
   private static final Set<String> SECTIONS =
-      Set.of(MIXTURE, BOUND, REPORT, TARGET, GUIDES, COLUMNS);
+      Set.of(MIXTURE, BOUND, REPORT, TARGET, GUIDES, COLUMNS, LATENT);
   private static final int MAX_COMPONENTS = 8192;
   private static final int MAX_LAYERS = 256;
   private static final int MAX_CENTERS = 65_536;
@@ -45,11 +47,14 @@ final class ModelDecoder {
     Map<String, FieldReader> sections = sections(body);
     Mixture mixture = mixture(required(sections, MIXTURE), sections.get(GUIDES));
     RejectionBound bound = bound(required(sections, BOUND));
-    Report report = report(required(sections, REPORT), mixture);
+    FieldReader latentSection = sections.get(LATENT);
+    Conditional latent =
+        latentSection == null ? null : LatentSection.read(latentSection, mixture.box());
+    Box box = latent == null ? mixture.box() : latent.split().box();
+    Report report = report(required(sections, REPORT), mixture, box.dimension());
     FieldReader target = sections.get(TARGET);
-    Density density =
-        target == null ? null : density(target, report.variables(), mixture.box(), limits);
-    Fitted fitted = new Fitted(mixture, bound, report, density);
+    Density density = target == null ? null : density(target, report.variables(), box, limits);
+    Fitted fitted = new Fitted(mixture, bound, report, density, latent);
     FieldReader columns = sections.get(COLUMNS);
     if (columns != null) {
       require(density != null, "it has columns, but no program to give them");
@@ -106,7 +111,7 @@ final class ModelDecoder {
     return components;
   }
 
-  private static Box box(FieldReader in, int dimension) {
+  static Box box(FieldReader in, int dimension) {
     double[] low = new double[dimension];
     double[] high = new double[dimension];
     for (int axis = 0; axis < dimension; axis++) {
@@ -153,9 +158,9 @@ final class ModelDecoder {
         within(in, "the share of proposals kept", Double.MIN_NORMAL, 1));
   }
 
-  private static Report report(FieldReader in, Mixture mixture) {
+  private static Report report(FieldReader in, Mixture mixture, int dimension) {
     boolean converged = in.flag();
-    List<String> names = texts(in, "names", mixture.dimension(), mixture.dimension());
+    List<String> names = texts(in, "names", dimension, dimension);
     require(new HashSet<>(names).size() == names.size(), "two variables have one name");
     require(!names.contains(""), "a variable has no name");
     double hellinger = within(in, "hellinger", 0, Math.sqrt(2));
@@ -201,7 +206,7 @@ final class ModelDecoder {
     return value;
   }
 
-  private static void require(boolean holds, String otherwise) {
+  static void require(boolean holds, String otherwise) {
     if (!holds) {
       throw FieldReader.invalid(otherwise);
     }

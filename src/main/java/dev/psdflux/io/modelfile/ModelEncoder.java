@@ -34,6 +34,9 @@ final class ModelEncoder {
           ModelDecoder.GUIDES,
           components(new FieldWriter(), mixture.guides(), mixture.dimension()));
     }
+    if (fitted.latent() != null) {
+      body.section(ModelDecoder.LATENT, LatentSection.write(fitted.latent()));
+    }
     // The decoder holds the rules, and a fit that breaks one must not replace a good file.
     ModelDecoder.fitted(new FieldReader(ByteBuffer.wrap(body.toBytes())), ProblemLimits.DEFAULT);
     if (density != null) {
@@ -74,7 +77,7 @@ final class ModelEncoder {
     return out;
   }
 
-  private static void box(FieldWriter out, Box box) {
+  static void box(FieldWriter out, Box box) {
     for (int axis = 0; axis < box.dimension(); axis++) {
       out.numbers(box.low(axis), box.high(axis));
     }

@@ -24,5 +24,5 @@ public record ProblemLimits(
   /** The limits for local files and model files. They may rise, but must never fall. */
   public static final ProblemLimits DEFAULT =
       new ProblemLimits(
-          256 << 20, 200_000, 100, 5_000_000, 10_000_000, Box.MAX_DIMENSION, 60_000_000);
+          256 << 20, 200_000, 100, 5_000_000, 10_000_000, Box.MAX_VARIABLES, 60_000_000);
 }

@@ -8,9 +8,12 @@ import dev.psdflux.mixture.Fitted;
 import dev.psdflux.mixture.RejectionBound;
 import dev.psdflux.numeric.Checkpoint;
 import dev.psdflux.numeric.Elementary;
+import dev.psdflux.sample.engine.LatentCursor;
 import dev.psdflux.sample.engine.MixtureSampler;
 import dev.psdflux.sample.engine.Stage;
 import dev.psdflux.target.Density;
+import java.util.Arrays;
+import java.util.stream.Stream;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /**
@@ -89,6 +92,34 @@ final class CorrectedBlocks implements BlockSource {
   /** Fills the spare axes with allowed proposals, and the spare columns with their densities. */
   private int propose(Stage stage, UniformRandomProvider random, Workspace workspace, int tried) {
     double[][] axes = workspace.spareAxes;
+    LatentCursor latent = workspace.cursor.latent;
+    double[][] logs = workspace.spareColumns;
+    int count;
+    if (latent == null) {
+      count = proposeDirectly(stage, random, workspace, tried);
+    } else {
+      // The densities come with the draws, so they are kept or dropped with them.
+      latent.draw(
+          sampler.fastEngines(stage),
+          random,
+          axes,
+          tried,
+          bound.tailShare(),
+          new LatentCursor.Logs(logs[0], logs[1]));
+      count =
+          refusal.keep(
+              Stream.concat(Arrays.stream(axes), Arrays.stream(logs)).toArray(double[][]::new),
+              tried,
+              workspace);
+    }
+    RejectionBound.mix(bound.tailShare(), logs[0], logs[1], count);
+    workspace.evaluator().values(axes, count, logs[1]);
+    return count;
+  }
+
+  private int proposeDirectly(
+      Stage stage, UniformRandomProvider random, Workspace workspace, int tried) {
+    double[][] axes = workspace.spareAxes;
     workspace.cursor.draw(sampler.fastEngines(stage), random, axes, tried);
     int[] tailRows = workspace.spareRows;
     int tailCount = 0;
@@ -107,8 +138,6 @@ final class CorrectedBlocks implements BlockSource {
     double[][] logs = workspace.spareColumns;
     workspace.cursor.logDensity(axes, count, logs[0]);
     tails.logDensity(axes, count, logs[1]);
-    RejectionBound.mix(bound.tailShare(), logs[0], logs[1], count);
-    workspace.evaluator().values(axes, count, logs[1]);
     return count;
   }
 

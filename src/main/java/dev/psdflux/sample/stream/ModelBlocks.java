@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 final class ModelBlocks implements BlockSource {
   private static final double LONGEST_DROUGHT = 1 << 26;
 
+  // Shorter loops over a block would cost more to start than to run.
+  private static final int FEWEST_ROWS = 32;
+
   private final Mixture mixture;
   private final MixtureSampler sampler;
   private final Refusal refusal;
@@ -45,7 +48,12 @@ final class ModelBlocks implements BlockSource {
     this.refusal = refusal;
     logDensity = options.logDensity();
     OptionalDouble rho = options.rho();
-    boolean plain = isPlainModelOnBox();
+    if (rho.isPresent() && fitted.latent() != null) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          "rho needs a PSD model of all the variables, but this one has latent ones");
+    }
+    boolean plain = fitted.latent() == null && isPlainModelOnBox();
     if (rho.isPresent() && logDensity && !plain) {
       throw new PsdFluxException(
           ErrorCode.BAD_REQUEST,
@@ -68,8 +76,18 @@ final class ModelBlocks implements BlockSource {
 
   /** Returns the fast engine's block size: some 64 KB, which is what a stalled stream holds. */
   static int fastRows(Fitted fitted) {
-    int dimension = fitted.mixture().dimension();
-    int rows = dimension <= 2 ? 4096 : dimension <= 4 ? 2048 : 1024;
+    int dimension = fitted.box().dimension();
+    int rows =
+        dimension <= 2
+            ? 4096
+            : dimension <= 4
+                ? 2048
+                : fitted.latent() == null
+                    ? 1024
+                    : Math.max(
+                        FEWEST_ROWS,
+                        Math.min(
+                            1024, Integer.highestOneBit(OutputBlocks.BLOCK_NUMBERS / dimension)));
     return Math.min(rows, fitted.outputs().map(OutputBlocks::mostRows).orElse(rows));
   }
 
@@ -89,7 +107,7 @@ final class ModelBlocks implements BlockSource {
       int tried = (int) Math.min(rows, (rows - filled) / mixture.keptShare() + 1 + drought);
       int kept = drawKept(engines, random, workspace.spareAxes, tried, workspace);
       int used = Math.min(kept, rows - filled);
-      for (int axis = 0; axis < mixture.dimension(); axis++) {
+      for (int axis = 0; axis < workspace.axes.length; axis++) {
         System.arraycopy(workspace.spareAxes[axis], 0, workspace.axes[axis], filled, used);
       }
       filled += used;

@@ -12,7 +12,7 @@ import org.apache.commons.rng.UniformRandomProvider;
 /** The blocks of a stream whose columns are derived from its points. */
 final class OutputBlocks implements BlockSource {
   // A block holds about this many numbers, however wide its rows are.
-  private static final int BLOCK_NUMBERS = 1 << 14;
+  static final int BLOCK_NUMBERS = 1 << 14;
   private static final int LONGEST_DROUGHT = 100_000;
 
   private final BlockSource points;

@@ -11,13 +11,14 @@ import org.jspecify.annotations.Nullable;
  */
 final class Refusal {
   private final Box box;
-  private final PinnedDraws pinned;
+  private final @Nullable PinnedDraws pinned;
   private final @Nullable Density constraint;
 
   Refusal(Fitted fitted) {
 
-    box = fitted.mixture().box();
-    pinned = new PinnedDraws(fitted.mixture());
+    box = fitted.box();
+    // A hierarchical model refuses such draws itself, as out of its reach.
+    pinned = fitted.latent() == null ? new PinnedDraws(fitted.mixture()) : null;
     constraint = fitted.constrained() ? fitted.density() : null;
   }
 
@@ -25,9 +26,14 @@ final class Refusal {
     return constraint != null;
   }
 
-  /** Moves the draws that are kept to the front, in order, and returns their number. */
+  /**
+   * Moves the draws that are kept to the front, in order, and returns their number. Arrays after
+   * the variables move with them.
+   */
   int keep(double[][] axes, int count, Workspace workspace) {
-    pinned.discard(axes, count, workspace.cursor);
+    if (pinned != null) {
+      pinned.discard(axes, count, workspace.cursor.core);
+    }
     boolean[] allowed = workspace.allowed;
     int kept = count;
     for (int axis = 0; axis < box.dimension(); axis++) {

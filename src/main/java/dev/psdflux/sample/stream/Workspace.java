@@ -2,6 +2,7 @@ package dev.psdflux.sample.stream;
 
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.sample.engine.MixtureSampler;
+import dev.psdflux.sample.engine.ModelCursor;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Outputs;
 import java.util.Objects;
@@ -12,7 +13,7 @@ final class Workspace {
   /** The most columns after the variables: logDensity and logWeight. */
   static final int EXTRA_COLUMNS = 2;
 
-  final MixtureSampler.Cursor cursor;
+  final ModelCursor cursor;
 
   /** The block, one array per variable. */
   final double[][] axes;
@@ -34,8 +35,8 @@ final class Workspace {
   private OutputBlocks.@Nullable Room room;
 
   Workspace(MixtureSampler sampler, Fitted fitted, int rows) {
-    cursor = sampler.newCursor();
-    axes = new double[fitted.mixture().dimension()][rows];
+    cursor = new ModelCursor(fitted, sampler);
+    axes = new double[fitted.box().dimension()][rows];
     extras = new double[EXTRA_COLUMNS][rows];
     spareAxes = new double[axes.length][rows];
     allowed = new boolean[rows];

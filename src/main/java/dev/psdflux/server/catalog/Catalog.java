@@ -85,7 +85,7 @@ public final class Catalog {
   /** Checks a file from a client against the limits, and keeps it. No tables are built before. */
   public ServedModel upload(byte[] file) {
     Fitted fitted = ModelFile.decode(file, config.problemLimits());
-    require(fitted.mixture().dimension(), "variables", ServerLimit.DIMENSION);
+    require(fitted.box().dimension(), "variables", ServerLimit.DIMENSION);
     require(fitted.mixture().centers(), "centers", ServerLimit.CENTERS);
     require(
         fitted.mixture().components().stream().mapToLong(part -> part.model().rank()).sum(),

@@ -22,7 +22,7 @@ public enum ServerLimit {
       "programOperations",
       Math.min(heap() / 1000, ProblemLimits.DEFAULT.programNodes()),
       ProblemLimits.DEFAULT.programNodes()),
-  DIMENSION("dimension", 16, Box.MAX_DIMENSION),
+  DIMENSION("dimension", (int) Math.min(Box.MAX_VARIABLES, heap() >> 19), Box.MAX_VARIABLES),
   CENTERS("centers", 1000, 65_536),
   DESIGN_POINTS("designPoints", 200_000, Integer.MAX_VALUE),
   CACHED_MODELS("cachedModels", 64, 100_000),

@@ -36,6 +36,7 @@ public record SamplesRoute(Models models, Usage usage) {
               share.hold(1);
               return models
                   .find(id)
+                  .doOnNext(model -> share.hold(Usage.slotsFor(model.report().variables().size())))
                   .flatMap(model -> send(exchange, model, options, format, record));
             },
             Quota.Share::dispose)
@@ -85,7 +86,8 @@ public record SamplesRoute(Models models, Usage usage) {
         .sendHeaders()
         .then()
         .then(exchange.write(encoder.header()))
-        .thenMany(rows).then(Mono.defer(() -> exchange.write(encoder.trailer())))
+        .thenMany(rows)
+        .then(Mono.defer(() -> exchange.write(encoder.trailer())))
         .then(Mono.fromRunnable(() -> resetOnClose(exchange, false)));
   }
 

@@ -5,6 +5,7 @@ import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.server.protocol.ClientMessage.Format;
 import dev.psdflux.server.quota.Quota;
+import dev.psdflux.server.quota.Usage;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +27,7 @@ final class SampleFeed {
   private final IntConsumer onSent;
   private @Nullable Backlog backlog;
   private int smallRows;
+  private int slots;
   private long credit;
   private long unsent;
   private boolean active;
@@ -50,6 +52,7 @@ final class SampleFeed {
               + ", or HTTP");
     }
     backlog = samples;
+    slots = Usage.slotsFor(columns);
     smallRows = Math.max(1, SMALL_FRAME_BYTES / SampleFrames.longestRow(format, columns));
   }
 
@@ -100,9 +103,9 @@ final class SampleFeed {
     long wanted = Math.min(credit, unsent);
     if (!active && wanted > smallRows) {
       if (!begun && wanted > MOST_ROWS_WITHOUT_ACTIVITY) {
-        activity.hold(1);
+        activity.hold(slots);
       }
-      active = activity.tryHold(1);
+      active = activity.tryHold(slots);
     }
     if (wanted == 0) {
       if (samples.rest() && flushed && active) {

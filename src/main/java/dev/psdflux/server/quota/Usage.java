@@ -1,5 +1,6 @@
 package dev.psdflux.server.quota;
 
+import dev.psdflux.api.Box;
 import dev.psdflux.server.config.ServerConfig;
 import dev.psdflux.server.config.ServerLimit;
 import io.micrometer.core.instrument.Counter;
@@ -46,6 +47,13 @@ public final class Usage {
     gauge("spare.bytes", "bytes of samples kept for waiting streams", spares::bytes);
     new JvmMemoryMetrics().bindTo(registry);
     new JvmThreadMetrics().bindTo(registry);
+  }
+
+  /**
+   * Returns how many active streams one of this width counts as. Its blocks have 32 rows at least.
+   */
+  public static int slotsFor(int columns) {
+    return 1 + Math.min(columns, Box.MAX_VARIABLES) / 512;
   }
 
   public void fitEnded(String outcome, Duration time) {
