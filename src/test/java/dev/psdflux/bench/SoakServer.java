@@ -57,6 +57,11 @@ final class SoakServer implements AutoCloseable {
     port = URI.create(ChildJvm.url(process)).getPort();
   }
 
+  /** Returns the processor time that the server has used, in milliseconds. */
+  long processorMillis() {
+    return process.info().totalCpuDuration().orElseThrow().toMillis();
+  }
+
   /** Forces a full collection, and measures. */
   Memory memory() throws IOException {
     jcmd("GC.run");

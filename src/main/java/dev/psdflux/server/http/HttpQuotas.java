@@ -4,7 +4,6 @@ import dev.psdflux.server.quota.Quota;
 import dev.psdflux.server.quota.Usage;
 import java.time.Duration;
 import java.util.IdentityHashMap;
-import java.util.Map;
 import reactor.core.Disposable;
 
 /** The memory and time that HTTP clients may take between them. */
@@ -22,7 +21,7 @@ public final class HttpQuotas {
   private final Quota responseBytes;
   private final Quota summaryBytes;
   private final Duration patience;
-  private final Map<byte[], Body> bodies = new IdentityHashMap<>();
+  private final IdentityHashMap<byte[], Body> bodies = new IdentityHashMap<>();
 
   /** A response's bytes, which all downloads of one file share. */
   private static final class Body {

@@ -1,10 +1,10 @@
 package dev.psdflux.server.quota;
 
-import java.lang.ref.Reference;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
@@ -22,6 +22,8 @@ public final class Vitals implements AutoCloseable {
   private static final int PROBE_BYTES = 1 << 18;
 
   private final Thread thread = new Thread(this::run, "psdflux-vitals");
+  // Shared, so that the compiler cannot drop the allocation.
+  private final AtomicReference<byte[]> room = new AtomicReference<>();
   private final long periodMillis;
   private volatile List<Executor> pools = List.of();
   private volatile BooleanSupplier broken = () -> false;
@@ -78,14 +80,13 @@ public final class Vitals implements AutoCloseable {
 
   private boolean probe() throws InterruptedException {
     try {
-      byte[] room = new byte[PROBE_BYTES];
+      room.set(new byte[PROBE_BYTES]);
+      room.set(new byte[0]);
       CountDownLatch answers = new CountDownLatch(pools.size());
       for (Executor pool : pools) {
         pool.execute(answers::countDown);
       }
-      boolean answered = answers.await(periodMillis, TimeUnit.MILLISECONDS);
-      Reference.reachabilityFence(room);
-      return answered;
+      return answers.await(periodMillis, TimeUnit.MILLISECONDS);
     } catch (RuntimeException | OutOfMemoryError failure) {
       return false;
     }
