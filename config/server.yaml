@@ -45,7 +45,7 @@ limits:
   storeBytes: 1073741824
 
   # Models held in memory, and their bytes with their sampling tables.
-  cachedModels: 64
+  cachedModels: 16
   # cacheBytes: a quarter of the heap
   # A WebSocket is pinged this often (20 at most, since clients rely on it).
   pingSeconds: 20

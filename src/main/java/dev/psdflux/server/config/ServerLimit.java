@@ -21,7 +21,7 @@ public enum ServerLimit {
   DIMENSION("dimension", 16, Box.MAX_DIMENSION),
   CENTERS("centers", 1000, 65_536),
   DESIGN_POINTS("designPoints", 200_000, Integer.MAX_VALUE),
-  CACHED_MODELS("cachedModels", 64, 100_000),
+  CACHED_MODELS("cachedModels", 16, 100_000),
   CACHE_BYTES("cacheBytes", heap() / 4, Long.MAX_VALUE),
   STORE_BYTES("storeBytes", 1L << 30, Long.MAX_VALUE),
   PING_SECONDS("pingSeconds", 20, 20),
