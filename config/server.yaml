@@ -31,12 +31,15 @@ limits:
   fitSeconds: 300
   # A WebSocket message or an HTTP body. Four such may be in transit at once; a fifth is `busy`.
   messageBytes: 4194304
-  # Characters in all of a problem's formulas, and their nesting.
+  # Characters in all of a problem's formulas or in a Stan program, and their nesting.
   formulaLength: 20000
   formulaDepth: 64
   # Rows of inline data, and rows times the columns in use.
   dataRows: 100000
   dataCells: 1000000
+  # A Stan program's operations on its parameters, its terms, and the numbers that it holds at once.
+  # It may also take 10 steps for each of dataCells, and 200 for each number in its data.
+  # programOperations: a thousandth of the heap's bytes
   dimension: 16
   # Centers in an uploaded model, and `centers` and `evaluations` under a problem's `fit`.
   centers: 1000

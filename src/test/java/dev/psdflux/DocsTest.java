@@ -50,7 +50,7 @@ class DocsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"README.md", "docs/problems.md"})
+  @ValueSource(strings = {"README.md", "docs/problems.md", "docs/stan.md"})
   void problemsConverge(String page) throws IOException {
     Files.copy(Path.of("config/spring.csv"), folder.resolve("spring.csv"));
     for (String problem : blocks(page, "yaml")) {

@@ -131,9 +131,16 @@ public final class Questions {
       return Answer.exact(exact.getAsDouble());
     }
     double[][] axes = samples();
+    // A column with no limits does not count, even where it is NaN.
+    int[] limited =
+        IntStream.range(0, dimension)
+            .filter(
+                k ->
+                    box.low(k) > Double.NEGATIVE_INFINITY || box.high(k) < Double.POSITIVE_INFINITY)
+            .toArray();
     return average(
         i ->
-            IntStream.range(0, dimension)
+            Arrays.stream(limited)
                     .allMatch(k -> axes[k][i] >= box.low(k) && axes[k][i] <= box.high(k))
                 ? 1
                 : 0);

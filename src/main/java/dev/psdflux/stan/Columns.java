@@ -1,7 +1,8 @@
 package dev.psdflux.stan;
 
+import dev.psdflux.api.ErrorCode;
 import dev.psdflux.graph.Node;
-import dev.psdflux.stan.run.Control;
+import dev.psdflux.graph.SourceException;
 import dev.psdflux.stan.run.Declaration;
 import dev.psdflux.stan.run.Execution;
 import dev.psdflux.stan.value.Value;
@@ -12,7 +13,29 @@ import java.util.stream.Collectors;
 
 /** CmdStan's names and order for the numbers of variables: {@code b.2.3}, first index fastest. */
 final class Columns {
+  private static final int MOST_COLUMNS = 100_000;
+  private static final int LETTERS_PER_NUMBER = 64;
+
   private Columns() {}
+
+  /** Refuses a variable that would make a sample too wide, after this many columns. */
+  static void requireRoom(Execution run, Declaration declaration, int taken) {
+    int[] sizes = declaration.sizes(run);
+    int count = Value.countOf(sizes);
+    if (taken + count > MOST_COLUMNS) {
+      throw new SourceException(
+          ErrorCode.TOO_LARGE,
+          declaration.offset(),
+          "'"
+              + declaration.name()
+              + "' takes a sample past the limit of "
+              + MOST_COLUMNS
+              + " columns");
+    }
+    // A long name, once for each column, can take more memory than the numbers do.
+    run.allowance.hold(
+        (long) count * (declaration.name().length() + 2 * sizes.length) / LETTERS_PER_NUMBER);
+  }
 
   /** Returns the place, with the last index fastest, of each of a variable's columns. */
   static int[] places(int[] sizes) {
@@ -32,20 +55,13 @@ final class Columns {
             .collect(Collectors.joining());
   }
 
-  static List<String> names(Execution run, List<Declaration> declarations) {
-    List<String> names = new ArrayList<>();
-    for (Declaration declaration : declarations) {
-      Control.perform(
-          run,
-          declaration.offset(),
-          same -> {
-            int[] sizes = declaration.sizes(run);
-            run.allowance.hold(Value.countOf(sizes));
-            Arrays.stream(places(sizes))
-                .forEach(place -> names.add(name(declaration.name(), sizes, place)));
-          });
+  /** Adds the names of a variable's columns. */
+  static void addNames(Execution run, Declaration declaration, List<String> names) {
+    requireRoom(run, declaration, names.size());
+    int[] sizes = declaration.sizes(run);
+    for (int place : places(sizes)) {
+      names.add(name(declaration.name(), sizes, place));
     }
-    return names;
   }
 
   static List<Node> values(Execution run, List<Declaration> declarations) {

@@ -1,16 +1,15 @@
 package dev.psdflux.stan;
 
-import dev.psdflux.api.ErrorCode;
 import dev.psdflux.graph.Kernel;
 import dev.psdflux.graph.Node;
 import dev.psdflux.graph.Routine;
 import dev.psdflux.graph.SourceException;
+import dev.psdflux.stan.run.Control;
 import dev.psdflux.stan.run.Declaration;
 import dev.psdflux.stan.run.Execution;
 import dev.psdflux.stan.run.Rejection;
 import dev.psdflux.stan.run.Undecidable;
 import dev.psdflux.stan.syntax.Tree;
-import dev.psdflux.stan.value.Value;
 import dev.psdflux.target.Outputs;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -23,7 +22,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The columns of a program's samples: parameters, transformed parameters, generated quantities. */
 final class Draws implements Outputs {
-  private static final int MOST_COLUMNS = 100_000;
   private static final int KEYS = 2;
 
   // A pass gives the columns, the log Jacobian, and whether the point and its quantities are valid.
@@ -39,9 +37,17 @@ final class Draws implements Outputs {
   Draws(BoundProgram bound) {
     this.bound = bound;
     dimension = bound.coordinates.size();
-    parameterCount = addNames(Tree.Section.PARAMETERS);
-    firstGenerated = addNames(Tree.Section.TRANSFORMED_PARAMETERS);
-    addNames(Tree.Section.GENERATED_QUANTITIES);
+    int[] ends =
+        bound.start(
+            null,
+            run ->
+                new int[] {
+                  addNames(run, Tree.Section.PARAMETERS),
+                  addNames(run, Tree.Section.TRANSFORMED_PARAMETERS),
+                  addNames(run, Tree.Section.GENERATED_QUANTITIES)
+                });
+    parameterCount = ends[0];
+    firstGenerated = ends[1];
     pass = new Pass(dimension + KEYS, compile(), this::afresh, names.size());
   }
 
@@ -126,24 +132,9 @@ final class Draws implements Outputs {
     };
   }
 
-  private int addNames(Tree.Section section) {
+  private int addNames(Execution run, Tree.Section section) {
     for (Declaration declaration : bound.declarations(section)) {
-      names.addAll(
-          bound.start(
-              null,
-              run -> {
-                if (names.size() + (double) Value.countOf(declaration.sizes(run)) > MOST_COLUMNS) {
-                  throw new SourceException(
-                      ErrorCode.TOO_LARGE,
-                      declaration.offset(),
-                      "'"
-                          + declaration.name()
-                          + "' takes a sample past the limit of "
-                          + MOST_COLUMNS
-                          + " columns");
-                }
-                return Columns.names(run, List.of(declaration));
-              }));
+      Control.perform(run, declaration.offset(), same -> Columns.addNames(run, declaration, names));
       if (List.of("logDensity", "logWeight").contains(declaration.name())) {
         throw new SourceException(
             declaration.offset(),

@@ -92,6 +92,7 @@ final class Parameters {
   }
 
   void declare(Declaration declaration) {
+    Columns.requireRoom(run, declaration, coordinates.size());
     Value value = declaration.declare(run).value();
     Constraint constraint = declaration.constraint(run);
     if (constraint != null) {

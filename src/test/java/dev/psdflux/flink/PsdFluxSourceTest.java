@@ -3,9 +3,11 @@ package dev.psdflux.flink;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.psdflux.FittedModel;
+import dev.psdflux.PsdFlux;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.io.modelfile.ModelFile;
 import dev.psdflux.io.modelfile.SavedFits;
+import dev.psdflux.stan.StanPrograms;
 import dev.psdflux.testing.ChildJvm;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -19,6 +21,7 @@ import java.util.stream.LongStream;
 import org.apache.flink.api.common.eventtime.WatermarkStrategy;
 import org.apache.flink.api.common.functions.RichMapFunction;
 import org.apache.flink.api.common.state.CheckpointListener;
+import org.apache.flink.api.connector.source.Source;
 import org.apache.flink.api.java.tuple.Tuple2;
 import org.apache.flink.configuration.Configuration;
 import org.apache.flink.streaming.api.datastream.DataStream;
@@ -69,6 +72,21 @@ class PsdFluxSourceTest {
   }
 
   @Test
+  void aStanProgramKeepsItsColumnsAndItsDraws() throws Exception {
+    FittedModel coin =
+        PsdFlux.fitText("stan: |\n" + StanPrograms.COIN.indent(2) + "data: {n: 10, k: 3}").block();
+    SampleOptions options = OPTIONS.withLimit(5000).withCorrection(SampleOptions.Correction.REJECT);
+    List<Tuple2<Long, double[]>> records =
+        source(PsdFluxSource.of(coin, options), 2, Map.of()).executeAndCollect(COUNT);
+    assertThat(
+            records.stream()
+                .sorted(Comparator.comparing(record -> record.f0))
+                .map(record -> record.f1)
+                .toArray(double[][]::new))
+        .isEqualTo(coin.stream(options).toArray(double[][]::new));
+  }
+
+  @Test
   void aRestoreLosesAndRepeatsNothing() throws Exception {
     assertWhole(
         source(
@@ -91,11 +109,16 @@ class PsdFluxSourceTest {
 
   private static DataStream<Tuple2<Long, double[]>> source(
       int parallelism, Map<String, String> settings) {
+    return source(PsdFluxSource.of(model, OPTIONS), parallelism, settings);
+  }
+
+  private static DataStream<Tuple2<Long, double[]>> source(
+      Source<Tuple2<Long, double[]>, ?, ?> source, int parallelism, Map<String, String> settings) {
     Configuration configuration = Configuration.fromMap(settings);
     configuration.setString("rest.bind-address", "127.0.0.1");
     configuration.setString("jobmanager.bind-host", "127.0.0.1");
     return StreamExecutionEnvironment.createLocalEnvironment(parallelism, configuration)
-        .fromSource(PsdFluxSource.of(model, OPTIONS), WatermarkStrategy.noWatermarks(), "psdflux");
+        .fromSource(source, WatermarkStrategy.noWatermarks(), "psdflux");
   }
 
   private static void assertWhole(DataStream<Tuple2<Long, double[]>> stream) throws Exception {

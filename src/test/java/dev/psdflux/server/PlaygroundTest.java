@@ -73,10 +73,7 @@ class PlaygroundTest {
       await(() -> part("save-samples").isDisplayed());
       assertThat(part("verdict").getText()).isEqualTo("converged");
       assertThat(part("plot").getDomAttribute("aria-label")).contains("rest, stretch, noise");
-      String inked =
-          "const c = arguments[0]; return c.getContext('2d').getImageData(0, 0, c.width, c.height).data.filter((v, i) => i % 4 == 3 && v > 100).length / c.width ** 2";
-      assertThat(((Number) browser.executeScript(inked, part("plot"))).doubleValue())
-          .isBetween(0.05, 0.6);
+      assertThat(inkedShare()).isBetween(0.05, 0.6);
       press(Keys.TAB, Keys.SPACE);
       assertThat(part("status").getText()).isEqualTo("Paused");
       double paused = -1;
@@ -114,10 +111,39 @@ class PlaygroundTest {
               Keys.chord(Keys.CONTROL, Keys.ENTER));
       await(() -> part("error").isDisplayed());
       assertThat(part("error").getText()).contains("did you mean 'sigma'?", "<b>bold</b>");
-      assertThat(
-              browser.executeScript(
-                  "const e = document.activeElement; return e.value.slice(e.selectionStart, e.selectionEnd)"))
-          .isEqualTo("sigam");
+      assertThat(selection()).isEqualTo("sigam");
+    }
+  }
+
+  @Test
+  void aStanProgramIsSampledAndItsErrorIsPointedAt() throws Exception {
+    try (StreamServer server = Servers.start(folder, "")) {
+      browser.get(server.url());
+      await(() -> part("problem").getDomProperty("value").contains("radius"));
+      press(Keys.TAB, Keys.ARROW_DOWN, Keys.ARROW_DOWN);
+      await(() -> part("problem").getDomProperty("value").contains("trays: 8"));
+      String example = part("problem").getDomProperty("value");
+      run(example, "save-samples");
+      assertThat(part("plot").getDomAttribute("aria-label")).endsWith("chance_at_18, next_tray");
+      assertThat(part("left-out").isDisplayed()).isFalse();
+
+      run("# a note\n" + example.replace("viable ~", "viabel ~"), "error");
+      assertThat(part("error").getText()).contains("did you mean 'viable'?");
+      assertThat(selection()).isEqualTo("viabel");
+
+      run(
+          """
+          parameters { real p; }
+          model { p ~ std_normal(); }
+          generated quantities {
+            real unset; real same = 1; real root = sqrt(p);
+            array[600] real noisy = normal_rng(rep_vector(p, 600), 1);
+          }
+          """,
+          "left-out");
+      assertThat(part("plot").getDomAttribute("aria-label")).contains("of p, root, noisy.1,");
+      assertThat(part("left-out").getText()).contains("first 6", "of 604");
+      assertThat(inkedShare()).isBetween(0.05, 0.6);
     }
   }
 
@@ -150,6 +176,23 @@ class PlaygroundTest {
               "200 7, 200 attachment; filename=\"m.psd\", 400 bad-problem, 404 unknown-model, 401 unauthorized");
       assertThat(browser.executeAsyncScript(script, other.url())).isEqualTo("TypeError");
     }
+  }
+
+  private void run(String problem, String awaited) throws InterruptedException {
+    browser.executeScript("arguments[0].value = arguments[1]", part("problem"), problem);
+    part("run").click();
+    await(() -> part(awaited).isDisplayed());
+  }
+
+  private double inkedShare() {
+    String script =
+        "const c = arguments[0]; return c.getContext('2d').getImageData(0, 0, c.width, c.height).data.filter((v, i) => i % 4 == 3 && v > 100).length / c.width ** 2";
+    return ((Number) browser.executeScript(script, part("plot"))).doubleValue();
+  }
+
+  private Object selection() {
+    return browser.executeScript(
+        "const e = document.activeElement; return e.value.slice(e.selectionStart, e.selectionEnd)");
   }
 
   private WebElement part(String id) {

@@ -164,7 +164,7 @@ final class StanProblem {
 
   private Map<String, Datum> data(Fields fields) {
     if (fields.get("data").orElse(null) instanceof DocumentNode.Scalar name) {
-      return readData(beside(name));
+      return name.isNull() ? Map.of() : readData(beside(name));
     }
     Map<String, Datum> data = new LinkedHashMap<>();
     fields

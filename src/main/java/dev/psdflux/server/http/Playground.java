@@ -26,7 +26,9 @@ public final class Playground {
           "examples/funnel.yaml",
           "examples/shares.yaml",
           "examples/regression.yaml",
-          "examples/spring.csv");
+          "examples/spring.csv",
+          "examples/germination.stan",
+          "examples/germination.json");
   private static final Map<String, String> TYPES =
       Map.of(
           "html", "text/html", "css", "text/css", "js", "text/javascript", "svg", "image/svg+xml");

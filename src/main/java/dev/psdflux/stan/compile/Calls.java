@@ -11,7 +11,6 @@ import dev.psdflux.stan.run.UserFunction;
 import dev.psdflux.stan.syntax.Expr;
 import dev.psdflux.stan.syntax.Statement;
 import dev.psdflux.stan.syntax.Tree;
-import dev.psdflux.stan.value.Allowance;
 import dev.psdflux.stan.value.Type;
 import dev.psdflux.stan.value.Value;
 import java.util.ArrayList;
@@ -21,7 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
-import java.util.stream.Collectors;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Checks calls, and distribution statements. */
@@ -105,10 +104,13 @@ final class Calls {
               + " is not defined, or not supported"
               + functions.suggestDistribution(name));
     }
+    // An old _log name serves both kinds, and is a density if it would take a real outcome.
+    List<Type> widened =
+        Stream.concat(Stream.of(types.get(0).promoted()), types.stream().skip(1)).toList();
     boolean discrete =
         !functions.exists(name + "_lpdf")
-            || (types.get(0).kind() == Type.Kind.INT
-                && functions.find(offset, name + "_lpmf", types, Map.of()).isPresent());
+            || (functions.find(offset, name + "_lpmf", types, Map.of()).isPresent()
+                && functions.find(offset, name + "_lpmf", widened, Map.of()).isEmpty());
     Functions.Choice density =
         functions.choose(offset, name + (discrete ? "_lpmf" : "_lpdf"), types, Map.of());
     if (!Type.REAL.equals(density.result())) {
@@ -135,7 +137,7 @@ final class Calls {
   }
 
   private Truncation truncation(
-      Statement.Tilde tilde, List<Type> types, boolean discrete, boolean vectorised) {
+      Statement.Tilde tilde, List<Type> types, boolean discrete, boolean builtin) {
     int offset = tilde.offset();
     Type bound = discrete ? Type.INT : Type.REAL;
     Code low =
@@ -146,13 +148,23 @@ final class Calls {
         tilde.high() == null
             ? null
             : expressions.compile(tilde.high(), bound, "a bound of truncation");
-    List<Type> each =
-        Stream.concat(
-                Stream.of(bound),
-                types.stream()
-                    .skip(1)
-                    .map(type -> vectorised && type.rank() == 1 ? type.element() : type))
-            .toList();
+    List<Type> whole = Stream.concat(Stream.of(bound), types.stream().skip(1)).toList();
+    List<Type> numbers =
+        whole.stream().map(type -> type.rank() == 1 ? type.element() : type).toList();
+    // As in Stan, two bounds need a cdf for each outcome, and one needs only their sum.
+    boolean both = low != null && high != null;
+    boolean vectorised =
+        builtin
+            || (both
+                && functions.find(offset, tilde.name() + "_lcdf", numbers, Map.of()).isPresent());
+    List<Type> each = vectorised ? numbers : whole;
+    if (!each.equals(numbers) && !types.get(0).isScalar() && (both || (discrete && low != null))) {
+      throw new SourceException(
+          offset,
+          "this truncation of "
+              + Names.quoted(tilde.name())
+              + " is not supported on many outcomes at once; write a loop over them");
+    }
     Function<String, Truncation.Form> form =
         suffix -> functions.choose(offset, tilde.name() + suffix, each, Map.of()).form();
     boolean complement =
@@ -198,6 +210,10 @@ final class Calls {
 
   private void checkPlace(int offset, String name) {
     Scope scope = expressions.scope;
+    if (scope.dataOnly && (name.endsWith("_rng") || name.endsWith("_lp"))) {
+      throw new SourceException(
+          offset, "a size at the top of a block cannot call " + Names.quoted(name));
+    }
     if (name.endsWith("_rng")) {
       scope.requirePlace(
           offset,
@@ -216,6 +232,9 @@ final class Calls {
   }
 
   private Code target(int offset) {
+    if (expressions.scope.dataOnly) {
+      throw new SourceException(offset, "a size at the top of a block cannot call target()");
+    }
     expressions.scope.requirePlace(
         offset, "target()", "_lp", Tree.Section.TRANSFORMED_PARAMETERS, Tree.Section.MODEL);
     return new Code(
@@ -276,17 +295,17 @@ final class Calls {
           }
           List<Node> results = new ArrayList<>();
           for (int at = 0; at < jobs; at++) {
-            results.addAll(
-                Arrays.asList(
-                    job.call(
-                            run,
-                            List.of(
-                                values.get(0),
-                                values.get(1).element(at),
-                                values.get(2).element(at),
-                                values.get(3).element(at)))
-                        .elements()));
-            Allowance.charge(results.size() / jobs);
+            Value part =
+                job.call(
+                    run,
+                    List.of(
+                        values.get(0),
+                        values.get(1).element(at),
+                        values.get(2).element(at),
+                        values.get(3).element(at)));
+            run.allowance.spend(part.count());
+            run.allowance.setTemporaries(run.allowance.temporaries() + part.count());
+            results.addAll(Arrays.asList(part.elements()));
           }
           return Value.list(Type.VECTOR, results.size(), results::get);
         });
@@ -319,20 +338,17 @@ final class Calls {
         parts.add(run -> shown(code.in(run)));
       }
     }
-    boolean fatal = call.name().equals("fatal_error");
-    return call.name().equals("print")
-        ? run -> parts.forEach(part -> part.apply(run))
-        : run -> {
-          String text =
-              parts.stream()
-                  .map(part -> part.apply(run))
-                  .collect(Collectors.joining())
-                  .replaceAll("\\p{Cc}", " ");
-          if (fatal) {
-            throw new SourceException(call.offset(), "the program stops: " + text);
-          }
-          run.require(Node.ZERO, call.offset(), () -> "the program rejects: " + text);
-        };
+    return run -> {
+      run.allowance.spend(parts.size());
+      List<String> pieces = parts.stream().map(part -> part.apply(run)).toList();
+      Supplier<String> text = () -> String.join("", pieces).replaceAll("\\p{Cc}", " ");
+      if (call.name().equals("fatal_error")) {
+        throw new SourceException(call.offset(), "the program stops: " + text.get());
+      }
+      if (call.name().equals("reject")) {
+        run.require(Node.ZERO, call.offset(), () -> "the program rejects: " + text.get());
+      }
+    };
   }
 
   private static String shown(Value value) {

@@ -5,6 +5,7 @@ import dev.psdflux.graph.Node;
 import dev.psdflux.graph.SourceException;
 import dev.psdflux.stan.run.Arithmetic;
 import dev.psdflux.stan.run.Code;
+import dev.psdflux.stan.run.Execution;
 import dev.psdflux.stan.run.Indexing;
 import dev.psdflux.stan.syntax.Expr;
 import dev.psdflux.stan.value.Type;
@@ -29,6 +30,22 @@ final class Expressions {
   }
 
   Code compile(Expr expr) {
+    Code code = translate(expr);
+    return expr instanceof Expr.Name ? code : new Code(code.type(), run -> counted(run, code));
+  }
+
+  /** Evaluates code, whose value then counts as memory in place of those of its operands. */
+  private static Value counted(Execution run, Code code) {
+    long outer = run.allowance.temporaries();
+    long before = run.allowance.spent();
+    Value value = code.evaluation().in(run);
+    // A view of a variable takes no memory, and next to no steps.
+    long fresh = Math.min(value.count(), run.allowance.spent() - before);
+    run.allowance.setTemporaries(outer + (value.type().isScalar() ? 0 : fresh));
+    return value;
+  }
+
+  private Code translate(Expr expr) {
     if (expr instanceof Expr.IntLiteral literal) {
       return constant(Value.integer(literal.value()));
     }
@@ -77,6 +94,15 @@ final class Expressions {
           expr.offset(), role + " must be " + wanted + ", but is " + code.type());
     }
     return code.type().equals(wanted) ? code : new Code(wanted, run -> code.in(run).as(wanted));
+  }
+
+  Code condition(Expr expr) {
+    Code code = compile(expr);
+    if (!code.type().isScalar()) {
+      throw new SourceException(
+          expr.offset(), "a condition must be a number, but is " + code.type());
+    }
+    return Operators.logical(code);
   }
 
   Indexing indexing(Expr.Indexed indexed) {
@@ -141,7 +167,7 @@ final class Expressions {
   }
 
   private Code conditional(Expr.Conditional conditional) {
-    Code condition = compile(conditional.condition(), Type.REAL, "a condition");
+    Code condition = condition(conditional.condition());
     Code then = compile(conditional.then());
     Code otherwise = compile(conditional.otherwise());
     Type type = common(conditional.offset(), then.type(), otherwise.type());

@@ -81,7 +81,7 @@ final class Functions {
 
   Optional<Choice> find(
       int offset, String name, List<Type> arguments, Map<Integer, List<UserFunction>> passed) {
-    Optional<UserFunction> user = UserFunction.best(own(name), arguments);
+    Optional<UserFunction> user = UserFunction.best(offset, own(name), arguments);
     if (user.isPresent()) {
       return Optional.of(new Choice(user.get().result, false, placed(offset, user.get()::call)));
     }

@@ -67,9 +67,9 @@ final class Operators {
       return fromLibrary(offset, operator, name, List.of(left, right));
     }
     if (operator.equals("&&") || operator.equals("||")) {
-      return shortCircuit(operator.equals("&&"), left, right);
+      return shortCircuit(operator.equals("&&"), logical(left), logical(right));
     }
-    boolean ints = type.equals(Type.INT);
+    boolean ints = left.type().equals(Type.INT) && right.type().equals(Type.INT);
     return new Code(
         type,
         run ->
@@ -98,11 +98,23 @@ final class Operators {
           });
     }
     if (operator.equals("!") && type.isScalar()) {
+      Code condition = logical(operand);
       return new Code(
           Type.INT,
-          run -> Value.scalar(Type.INT, run.not(Arithmetic.truth(run, operand.node(run)))));
+          run -> Value.scalar(Type.INT, run.not(Arithmetic.truth(run, condition.node(run)))));
     }
     return fromLibrary(offset, operator, operator.equals("'") ? "transpose" : "", List.of(operand));
+  }
+
+  /** Returns a number as an int that is 0 just where it is. So NaN counts as true. */
+  static Code logical(Code number) {
+    return number.type().equals(Type.INT)
+        ? number
+        : new Code(
+            Type.INT,
+            run ->
+                Value.scalar(
+                    Type.INT, Arithmetic.apply(run, 0, "!=", false, number.node(run), Node.ZERO)));
   }
 
   private static Code shortCircuit(boolean and, Code left, Code right) {

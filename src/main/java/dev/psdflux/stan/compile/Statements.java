@@ -79,6 +79,7 @@ final class Statements {
     scope.close();
     return run -> {
       body.in(run);
+      run.allowance.spend(locals.size());
       for (Declaration local : locals) {
         local.drop(run);
       }
@@ -110,14 +111,14 @@ final class Statements {
       return expressions.calls.forEffect(perform.call());
     }
     if (statement instanceof Statement.If branch) {
-      Code condition = expressions.compile(branch.condition(), Type.REAL, "a condition");
+      Code condition = expressions.condition(branch.condition());
       Code.Action then = nested(branch.then());
       Code.Action otherwise = nested(branch.otherwise());
       return run ->
           Control.branch(run, Arithmetic.truth(run, condition.node(run)), then, otherwise);
     }
     if (statement instanceof Statement.While loop) {
-      Code condition = expressions.compile(loop.condition(), Type.REAL, "a condition");
+      Code condition = expressions.condition(loop.condition());
       Code.Action body = loopBody(loop.body());
       return run -> Control.repeat(run, condition, body);
     }
@@ -308,6 +309,7 @@ final class Statements {
             int at = next[0]++;
             boolean more = at < (matrix ? all.count() : all.size(0));
             if (more) {
+              run.allowance.spend(matrix ? 1 : all.count() / all.size(0));
               run.frame[slot] =
                   new Variable(
                       matrix

@@ -30,12 +30,22 @@ public final class Arithmetic {
 
   /** Returns 1 where a number counts as true, and otherwise 0. */
   public static Node truth(Execution run, Node node) {
+    run.allowance.spend(1);
     return run.decided(run.graph.apply(Op.HOLDS, node));
   }
 
+  /** Applies an operator, given whether both numbers are ints. */
   public static Node apply(
       Execution run, int offset, String operator, boolean ints, Node a, Node b) {
+    run.allowance.spend(1);
     Graph graph = run.graph;
+    if (operator.equals("^") || operator.equals(".^")) {
+      Node power = graph.apply(Op.POWER, a, b);
+      // A power that varies can be off in its last digits, which a whole number must not be.
+      return ints
+          ? graph.choose(graph.apply(Op.LESS, b, Node.ZERO), power, graph.apply(Op.ROUND, power))
+          : power;
+    }
     Node result =
         switch (operator) {
           case "+" -> graph.plus(a, b);
@@ -43,7 +53,6 @@ public final class Arithmetic {
           case "*", ".*" -> graph.times(a, b);
           case "/", "./", "%/%" -> ints ? quotient(run, offset, a, b) : graph.over(a, b);
           case "%" -> graph.minus(a, graph.times(b, quotient(run, offset, a, b)));
-          case "^", ".^" -> graph.apply(Op.POWER, a, b);
           case "<" -> compare(graph, Op.LESS, a, b);
           case "<=" -> compare(graph, Op.AT_MOST, a, b);
           case ">" -> compare(graph, Op.LESS, b, a);
@@ -59,7 +68,8 @@ public final class Arithmetic {
       }
       return result.is(0) ? Node.ZERO : result; // an int has no negative zero
     }
-    return result;
+    // Adding 0 does the same for an int that varies.
+    return ints && !TRUTHS.contains(operator) ? graph.apply(Op.ADD, result, Node.ZERO) : result;
   }
 
   private static Node compare(Graph graph, Op op, Node a, Node b) {

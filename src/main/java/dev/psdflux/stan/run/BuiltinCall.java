@@ -72,7 +72,7 @@ public record BuiltinCall(
     List<UserFunction> forms = functions.getOrDefault(functionArgument, List.of());
     List<Type> types = values.stream().map(Value::type).toList();
     UserFunction function =
-        UserFunction.best(forms, types)
+        UserFunction.best(offset, forms, types)
             .filter(form -> form.result != null)
             .orElseThrow(
                 () ->

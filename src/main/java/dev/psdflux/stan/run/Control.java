@@ -80,6 +80,8 @@ public final class Control {
 
   public static void leaveFunction(Execution run, Value value) {
     Value earlier = run.result;
+    run.allowance.spend(run.isCertain() ? 0 : value.count());
+    run.allowance.hold(earlier == null ? value.count() : 0);
     // A copy, since other paths go on, and may change the variable that is returned here.
     run.result =
         earlier != null
@@ -93,7 +95,9 @@ public final class Control {
   public static void perform(Execution run, int offset, Code.Action action) {
     try {
       run.allowance.spend(1);
+      long temporaries = run.allowance.temporaries();
       action.in(run);
+      run.allowance.setTemporaries(temporaries);
     } catch (SourceException fault) {
       throw run.live.isConstant() ? Execution.placed(fault, offset) : new Undecidable();
     }

@@ -117,6 +117,7 @@ public record Declaration(
     Constraint constraint = constraint(run);
     int[] outer = Arrays.copyOf(sizes, type.depth());
     for (int at = 0; constraint != null && at < Value.countOf(outer); at++) {
+      run.allowance.spend(1);
       int place = at;
       Value part =
           value.view(

@@ -1,5 +1,6 @@
 package dev.psdflux.stan.run;
 
+import dev.psdflux.api.ErrorCode;
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.LongSum;
 import dev.psdflux.graph.Node;
@@ -83,7 +84,7 @@ public final class Execution {
     return point.of(node);
   }
 
-  /** Returns a node that is 0 or 1 as a constant, if it can be known. */
+  /** Returns a truth or an index as a constant, if it can be known. */
   public Node decided(Node truth) {
     return point == null ? truth : Node.of(known(truth));
   }
@@ -108,10 +109,11 @@ public final class Execution {
 
   /** Gives no density to the points that get here and fail a condition. */
   public void require(Node condition, int offset, Supplier<String> reason) {
-    if (condition.isConstant() && Math.abs(condition.constant()) > 0) {
+    Node met = decided(condition);
+    if (met.isConstant() && Math.abs(met.constant()) > 0) {
       return;
     }
-    if (condition.isConstant() && isCertain()) {
+    if (met.isConstant() && isCertain()) {
       throw new Rejection(offset, reason.get());
     }
     valid = graph.both(valid, graph.choose(live, condition, Node.ONE));
@@ -143,6 +145,13 @@ public final class Execution {
   }
 
   public void addTerm(Node term, int offset) {
+    allowance.spend(1);
+    if (terms.size() >= limits.nodes()) {
+      throw new SourceException(
+          ErrorCode.TOO_LARGE,
+          offset,
+          "the program is past the limit of " + limits.nodes() + " terms in its log density");
+    }
     terms.add(graph.choose(live, term, Node.ZERO));
     termOffsets.add(offset);
   }

@@ -31,6 +31,7 @@ public record Indexing(int offset, String name, List<Subscript> subscripts) {
   }
 
   public Value read(Execution run, Value value, Type type) {
+    run.allowance.spend(1);
     if (subscripts.size() == 1 && subscripts.get(0).isSingle()) {
       Node index = Objects.requireNonNull(subscripts.get(0).index).node(run);
       if (index.isConstant() && index.constant() >= 1 && index.constant() <= value.size(0)) {
@@ -44,8 +45,13 @@ public record Indexing(int offset, String name, List<Subscript> subscripts) {
   /** Assigns to the part of a variable that a chain of brackets picks. */
   public static void write(
       Execution run, Variable variable, List<Indexing> chain, Value value, String name) {
-    List<List<Value>> indices = chain.stream().map(link -> link.evaluate(run)).toList();
-    // The value may be a part of the variable itself.
+    // The value and the indices may be parts of the variable itself.
+    List<List<Value>> indices = new ArrayList<>(chain.size());
+    for (Indexing link : chain) {
+      List<Value> own = link.evaluate(run);
+      own.replaceAll(Value::copy);
+      indices.add(own);
+    }
     Value fresh = value.count() > 1 ? value.copy() : value;
     Node guard = run.live.equals(variable.declaredWhen()) ? Node.ONE : run.live;
     descend(
@@ -191,6 +197,7 @@ public record Indexing(int offset, String name, List<Subscript> subscripts) {
       return new Selection.Pick(
           null, (int) run.known(index.get(0)), (int) high, Double.isNaN(high), false);
     }
+    run.allowance.spend(index.count());
     return new Selection.Pick(
         IntStream.range(0, index.count()).map(at -> (int) run.known(index.get(at))).toArray(),
         0,

@@ -82,10 +82,14 @@ record Selection(int[] sizes, int first, int @Nullable [] places) {
       return Arrays.stream(pick.indices).map(index -> checked(index, dimension, name)).toArray();
     }
     int high = pick.open ? sizes[dimension] : pick.high;
-    return high < pick.low
-        ? new int[0]
-        : IntStream.rangeClosed(checked(pick.low, dimension, name), checked(high, dimension, name))
-            .toArray();
+    if (high < pick.low) {
+      return new int[0];
+    }
+    int from = checked(pick.low, dimension, name);
+    int to = checked(high, dimension, name);
+    // A dimension of an empty value can be far longer than any value.
+    Allowance.charge(to - from + 1L);
+    return IntStream.rangeClosed(from, to).toArray();
   }
 
   private int checked(int index, int dimension, String name) {

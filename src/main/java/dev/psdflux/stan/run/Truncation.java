@@ -49,15 +49,16 @@ public record Truncation(
     List<Value> parameters = arguments.subList(1, arguments.size());
     int varying =
         parameters.stream().filter(this::isSequence).mapToInt(Value::count).findFirst().orElse(-1);
-    for (int at = 0; at < (varying < 0 ? 1 : varying); at++) {
+    // The cdf of a user's function of sequences has already summed over the outcomes.
+    int repeats =
+        parameters.stream().allMatch(value -> value.type().isScalar()) ? outcome.count() : 1;
+    for (int at = 0; repeats > 0 && at < (varying < 0 ? 1 : varying); at++) {
       int index = at;
       List<Value> own =
           parameters.stream()
               .map(value -> isSequence(value) ? value.element(index) : value)
               .toList();
-      run.addTerm(
-          graph.times(varying < 0 ? -outcome.count() : -1, logProbability(run, from, to, own)),
-          offset);
+      run.addTerm(graph.times(-repeats, logProbability(run, from, to, own)), offset);
     }
   }
 

@@ -32,20 +32,36 @@ public final class UserFunction {
     this.result = result;
   }
 
-  /** Returns the form that takes these arguments with the fewest promotions, if any does. */
-  public static Optional<UserFunction> best(List<UserFunction> forms, List<Type> arguments) {
-    return forms.stream()
-        .filter(form -> form.parameters.size() == arguments.size())
-        .filter(
-            form ->
-                IntStream.range(0, arguments.size())
-                    .allMatch(j -> form.parameters.get(j).accepts(arguments.get(j))))
-        .min(
-            Comparator.comparingLong(
-                form ->
-                    IntStream.range(0, arguments.size())
-                        .filter(j -> !form.parameters.get(j).equals(arguments.get(j)))
-                        .count()));
+  /**
+   * Returns the form that takes these arguments with the fewest promotions, if any does. Two such
+   * forms of one name are a fault.
+   */
+  public static Optional<UserFunction> best(
+      int offset, List<UserFunction> forms, List<Type> arguments) {
+    List<UserFunction> ranked =
+        forms.stream()
+            .filter(form -> form.takes(arguments))
+            .sorted(Comparator.comparingLong(form -> form.promotions(arguments)))
+            .toList();
+    if (ranked.size() > 1
+        && ranked.get(0).name.equals(ranked.get(1).name)
+        && ranked.get(0).promotions(arguments) == ranked.get(1).promotions(arguments)) {
+      throw new SourceException(
+          offset, "this call could mean " + ranked.get(0) + " or " + ranked.get(1));
+    }
+    return ranked.stream().findFirst();
+  }
+
+  private boolean takes(List<Type> arguments) {
+    return parameters.size() == arguments.size()
+        && IntStream.range(0, arguments.size())
+            .allMatch(j -> parameters.get(j).accepts(arguments.get(j)));
+  }
+
+  private long promotions(List<Type> arguments) {
+    return IntStream.range(0, arguments.size())
+        .filter(j -> !parameters.get(j).equals(arguments.get(j)))
+        .count();
   }
 
   public int offset() {
@@ -69,6 +85,7 @@ public final class UserFunction {
           SourceException.HERE,
           "calls of '" + name + "' nest past the limit of " + Limits.CALL_DEPTH);
     }
+    run.allowance.spend(slots);
     @Nullable Variable[] outerFrame = run.frame;
     Value outerResult = run.result;
     Node entered = run.live;
@@ -81,6 +98,7 @@ public final class UserFunction {
     run.depth++;
     Objects.requireNonNull(body).in(run);
     Value returned = result == null ? NOTHING : returned(run);
+    run.allowance.hold(run.result == null ? 0 : -run.result.count());
     run.depth--;
     run.frame = outerFrame;
     run.result = outerResult;

@@ -19,12 +19,13 @@ public final class Allowance {
   private long steps;
   private long nextCheck = STEPS_PER_CHECK;
   private long held;
+  private long temporaries;
 
   /**
    * Creates an allowance.
    *
    * @param mostSteps statements run and numbers computed
-   * @param mostNumbers numbers in variables at one time, and in any one value
+   * @param mostNumbers numbers in variables and temporary values at one time
    */
   public Allowance(long mostSteps, long mostNumbers) {
     this.mostSteps = mostSteps;
@@ -78,9 +79,19 @@ public final class Allowance {
   /** Notes that variables hold this many more numbers, or fewer if it is negative. */
   public void hold(long change) {
     held += change;
-    if (held > mostNumbers) {
+    if (held + temporaries > mostNumbers) {
       throw tooLarge(mostNumbers + " numbers in memory");
     }
+  }
+
+  /** Returns how many numbers are in values that unfinished expressions and statements hold. */
+  public long temporaries() {
+    return temporaries;
+  }
+
+  public void setTemporaries(long numbers) {
+    temporaries = numbers;
+    hold(0);
   }
 
   private static SourceException tooLarge(String limit) {

@@ -5,6 +5,8 @@ import { address, Stream } from "./stream.js";
 const FIRST_CREDIT = 1000;
 const MOST_CREDIT = 200_000;
 const MOST_SAVED = 1_000_000;
+// Wider rows than this get fewer samples in transit, and in a download.
+const USUAL_COLUMNS = 16;
 const STAGES = { search: "Searching", warp: "Warping", kernels: "Placing kernels", validate: "Validating" };
 const $ = (id) => document.getElementById(id);
 const whole = (number) => Math.round(number).toLocaleString("en");
@@ -19,7 +21,7 @@ function element(tag, text) {
 function start() {
   run?.stream?.close();
   const current = (run = { count: 0, paused: false, mark: { time: performance.now(), count: 0 } });
-  for (const id of ["error", "report", "save-samples", "save-model"]) $(id).hidden = true;
+  for (const id of ["error", "report", "left-out", "save-samples", "save-model"]) $(id).hidden = true;
   $("problem").setAttribute("aria-invalid", false);
   Object.assign($("pause"), { disabled: true, textContent: "Pause" });
   $("status").textContent = "Connecting";
@@ -34,7 +36,7 @@ function start() {
     samples(values) {
       current.plot.add(values);
       current.count += values.length / current.ready.columns.length;
-      current.changed = true;
+      current.changed = current.plot.started;
     },
     error: showError,
   });
@@ -52,7 +54,7 @@ function showReady(ready) {
   run.ready = ready;
   run.plot = new CornerPlot(ready.variables);
   run.mark.time = performance.now();
-  $("plot").setAttribute("aria-label", run.plot.description);
+  run.share = Math.min(1, USUAL_COLUMNS / ready.columns.length);
   $("verdict").textContent = $("verdict").className = report.status;
   const figures = {
     "Hellinger distance": report.hellinger.toPrecision(2),
@@ -82,6 +84,15 @@ async function showError({ code, message }) {
   if (locked) $("token").focus();
   const place = /^the problem, line (\d+), column (\d+)/.exec(message);
   if (place) pointAt(Number(place[1]), Number(place[2]));
+  const inProgram = /^the program, line (\d+), column (\d+)/.exec(message);
+  if (inProgram) pointInProgram(Number(inProgram[1]), Number(inProgram[2]));
+}
+
+/** A program counts its lines and columns from the start of its block under `stan: |`. */
+function pointInProgram(line, column) {
+  const text = $("problem").value;
+  const block = /^["']?stan["']? *: *\|[-+]?[ \t]*(?:#.*)?\n(?: *\n)*( +)/m.exec(text);
+  if (block) pointAt(text.slice(0, block.index).split("\n").length + line, block[1].length + column);
 }
 
 function pointAt(line, column) {
@@ -91,6 +102,8 @@ function pointAt(line, column) {
   editor.setAttribute("aria-invalid", true);
   editor.setSelectionRange(from, from + (word?.[0].length ?? 1));
   editor.focus();
+  // A selection is not scrolled into view. Lines are taken to be of one height.
+  editor.scrollTop = (editor.scrollHeight * (line - 0.5)) / editor.value.split("\n").length - editor.clientHeight / 2;
 }
 
 async function needsToken() {
@@ -105,7 +118,7 @@ function showCount(now) {
   if (now - mark.time > 500) run.mark = { time: now, count, rate: (1000 * (count - mark.count)) / (now - mark.time) };
   const rate = run.paused || !run.mark.rate ? "" : `, ${whole(Number(run.mark.rate.toPrecision(2)))}/s`;
   $("rate").textContent = `${whole(count)} samples${rate}`;
-  const query = { n: Math.min(count, MOST_SAVED), seed: ready.seed, correct: run.correct };
+  const query = { n: Math.min(count, Math.ceil(MOST_SAVED * run.share)), seed: ready.seed, correct: run.correct };
   Object.assign($("save-samples"), {
     href: address(`v1/models/${ready.model}/samples`, $("token").value, query),
     title: `The first ${whole(query.n)} samples`,
@@ -117,10 +130,12 @@ function showCount(now) {
 function frame(now) {
   requestAnimationFrame(frame);
   if (!run?.plot) return;
-  if (!run.paused) run.stream.allow(Math.min(MOST_CREDIT, FIRST_CREDIT + Math.floor(run.count / 12)));
+  if (!run.paused) run.stream.allow(Math.min(Math.ceil(MOST_CREDIT * run.share), FIRST_CREDIT + Math.floor(run.count / 12)));
   if (run.changed) {
     run.changed = false;
     run.plot.draw($("plot"));
+    $("plot").setAttribute("aria-label", run.plot.description);
+    Object.assign($("left-out"), { textContent: run.plot.leftOut, hidden: !run.plot.leftOut });
     showCount(now);
   }
 }

@@ -1,5 +1,6 @@
 const BINS = 96;
 const MOST_AXES = 6;
+const FIRST_ROWS = 500;
 const MARGIN = { left: 72, bottom: 46, top: 6, right: 10 };
 const GAP = 8;
 
@@ -7,7 +8,7 @@ const GAP = 8;
 function rangeOf(values) {
   values.sort();
   const at = (share) => values[Math.floor(share * (values.length - 1))];
-  const reach = 4 * (at(0.75) - at(0.25));
+  const reach = 4 * (at(0.75) - at(0.25)) || Infinity;
   const low = Math.max(at(0.001), at(0.25) - reach);
   const high = Math.min(at(0.999), at(0.75) + reach);
   const pad = 0.06 * (high - low) || 1;
@@ -31,33 +32,59 @@ function ticksOf([low, high], most) {
 
 /** Histograms of each variable and of each pair, which fill as samples arrive. */
 export class CornerPlot {
-  #names;
-  #columns;
-  #ranges;
+  #variables;
+  #first = [];
+  #axes = [];
+  #names = [];
+  #ranges = [];
   #counts = [];
   #tile = new OffscreenCanvas(BINS, BINS);
 
   constructor(variables) {
-    this.#columns = variables.length;
-    this.#names = variables.slice(0, MOST_AXES);
-    this.#names.forEach((_, row) => {
-      this.#counts.push(Array.from({ length: row + 1 }, (_, k) => new Float64Array(k === row ? BINS : BINS * BINS)));
-    });
+    this.#variables = variables;
+  }
+
+  /** Whether enough samples have come to choose the axes. */
+  get started() {
+    return !this.#first;
   }
 
   get description() {
-    const hidden = this.#columns - this.#names.length;
-    return `Corner plot of ${this.#names.join(", ")}${hidden ? `, without the last ${hidden} variables` : ""}`;
+    return `Corner plot of ${this.#names.join(", ")}`;
   }
 
-  /** Counts samples, given row by row. The first ones fix the ranges. */
+  get leftOut() {
+    const [shown, all] = [this.#axes.length, this.#variables.length];
+    return shown < all ? `Showing the first ${shown} columns that vary, of ${all}. The download has them all.` : "";
+  }
+
+  /** Counts samples, given row by row. The first ones fix the axes and their ranges. */
   add(values) {
-    this.#ranges ??= this.#names.map((_, k) => rangeOf(values.filter((_, i) => i % this.#columns === k)));
+    if (this.started) return this.#count(values);
+    const width = this.#variables.length;
+    for (let at = 0; at < values.length; at += width) this.#first.push(values.subarray(at, at + width));
+    if (this.#first.length < FIRST_ROWS) return;
+    for (let axis = 0; axis < width && this.#axes.length < MOST_AXES; axis++) {
+      const numbers = Float64Array.from(this.#first, (row) => row[axis]).filter(Number.isFinite);
+      if (numbers.some((number) => number !== numbers[0])) this.#addAxis(axis, rangeOf(numbers));
+    }
+    this.#first.forEach((row) => this.#count(row));
+    this.#first = null;
+  }
+
+  #addAxis(axis, range) {
+    const row = this.#axes.push(axis) - 1;
+    this.#names.push(this.#variables[axis]);
+    this.#ranges.push(range);
+    this.#counts.push(Array.from({ length: row + 1 }, (_, k) => new Float64Array(k === row ? BINS : BINS * BINS)));
+  }
+
+  #count(values) {
     const bins = new Int32Array(this.#names.length);
-    for (let at = 0; at < values.length; at += this.#columns) {
+    for (let at = 0; at < values.length; at += this.#variables.length) {
       for (let row = 0; row < bins.length; row++) {
         const range = this.#ranges[row];
-        const place = (BINS * (values[at + row] - range[0])) / (range[1] - range[0]);
+        const place = (BINS * (values[at + this.#axes[row]] - range[0])) / (range[1] - range[0]);
         bins[row] = place >= 0 && place < BINS ? place : -1;
         if (bins[row] < 0) continue;
         this.#counts[row][row][bins[row]]++;
@@ -69,7 +96,7 @@ export class CornerPlot {
   }
 
   draw(canvas) {
-    if (!this.#ranges) return;
+    if (!this.started) return;
     const size = canvas.clientWidth;
     canvas.width = canvas.height = Math.round(size * devicePixelRatio);
     const pen = canvas.getContext("2d");
@@ -125,7 +152,7 @@ export class CornerPlot {
   #labelBelow(pen, axis, side) {
     pen.textAlign = "center";
     pen.font = "12px system-ui, sans-serif";
-    for (const { share, label } of ticksOf(this.#ranges[axis], side > 180 ? 7 : 5)) {
+    for (const { share, label } of ticksOf(this.#ranges[axis], side > 180 ? 7 : side > 110 ? 5 : 3)) {
       pen.fillRect(share * side, side, 1, 4);
       pen.fillText(label, share * side, side + 17);
     }
@@ -136,7 +163,7 @@ export class CornerPlot {
   #labelBeside(pen, axis, side) {
     pen.textAlign = "right";
     pen.font = "12px system-ui, sans-serif";
-    for (const { share, label } of ticksOf(this.#ranges[axis], side > 180 ? 7 : 5)) {
+    for (const { share, label } of ticksOf(this.#ranges[axis], side > 180 ? 7 : side > 110 ? 5 : 3)) {
       pen.fillRect(-4, (1 - share) * side, 4, 1);
       pen.fillText(label, -7, (1 - share) * side + 4, 44);
     }
