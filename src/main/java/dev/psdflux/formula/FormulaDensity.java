@@ -38,6 +38,11 @@ public record FormulaDensity(
   }
 
   @Override
+  public boolean hasGradient() {
+    return formula != null && formula.differentiated().isPresent();
+  }
+
+  @Override
   public Optional<String> source() {
     return Optional.of(text.get());
   }
@@ -58,6 +63,7 @@ public record FormulaDensity(
     Expression.Runner constraint = where == null ? null : where.newRunner();
     return new Evaluator() {
       private double[] truths = new double[0];
+      private Expression.@Nullable Runner gradients;
 
       @Override
       public void values(double[][] axes, int count, double[] out) {
@@ -65,8 +71,17 @@ public record FormulaDensity(
       }
 
       @Override
+      public void gradients(double[][] axes, int count, double[] out, double[][] slopes) {
+        if (gradients == null) {
+          gradients = Objects.requireNonNull(formula).differentiated().orElseThrow().newRunner();
+        }
+        gradients.evaluate(axes, count, out, slopes);
+      }
+
+      @Override
       public long bytes() {
         return (values == null ? 0 : values.bytes())
+            + (gradients == null ? 0 : gradients.bytes())
             + (constraint == null ? 0 : constraint.bytes());
       }
 

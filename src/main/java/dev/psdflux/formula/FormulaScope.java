@@ -6,11 +6,14 @@ import dev.psdflux.graph.Expression;
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
 import dev.psdflux.graph.Op;
+import dev.psdflux.graph.SourceException;
 import dev.psdflux.graph.Table;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
 /**
@@ -22,7 +25,26 @@ public final class FormulaScope {
   private final Functions functions;
   private final Map<String, Node> scope = new LinkedHashMap<>();
   private final Set<String> otherNames = new LinkedHashSet<>();
-  private final int mostDepth;
+  private final List<Definition> definitions = new ArrayList<>();
+  private final Inputs inputs;
+
+  private record Definition(String name, String formula) {}
+
+  private record Inputs(
+      List<String> variables, Map<String, double[]> columns, int mostDepth, long mostCells) {
+    // A scope of its own keeps the gradient from changing the value's table, which other threads
+    // read, and from using up that table's limits.
+    Optional<Expression> differentiate(List<Definition> definitions, String formula) {
+      try {
+        FormulaScope fresh = new FormulaScope(variables, columns, mostDepth, mostCells);
+        definitions.forEach(let -> fresh.define(let.name, let.formula));
+        Node root = fresh.parser(formula).parse(false);
+        return Optional.of(Expression.withGradient(fresh.graph, root, variables.size()));
+      } catch (SourceException pastLimit) {
+        return Optional.empty();
+      }
+    }
+  }
 
   /**
    * Creates a scope.
@@ -36,7 +58,7 @@ public final class FormulaScope {
       List<String> variables, Map<String, double[]> columns, int mostDepth, long mostCells) {
     graph = new Graph(new Table(List.copyOf(columns.values()), mostCells));
     functions = new Functions(graph);
-    this.mostDepth = mostDepth;
+    inputs = new Inputs(variables, columns, mostDepth, mostCells);
     for (String variable : variables) {
       scope.put(variable, graph.leaf(Op.VARIABLE, scope.size()));
     }
@@ -64,12 +86,17 @@ public final class FormulaScope {
   /** Gives a formula a name for later ones to use. */
   public FormulaScope define(String name, String formula) {
     scope.put(name, parser(formula).parse(true));
+    definitions.add(new Definition(name, formula));
     return this;
   }
 
   /** Compiles a formula that has one value per point. */
   public Expression compile(String formula) {
-    return new Expression(parser(formula).parse(false), graph.table);
+    // Locals, so that the expression does not keep this scope's graph alive.
+    Inputs source = inputs;
+    List<Definition> earlier = List.copyOf(definitions);
+    return new Expression(
+        parser(formula).parse(false), graph.table, () -> source.differentiate(earlier, formula));
   }
 
   /** Adds names that are not in scope, but that a misspelt name may have meant. */
@@ -78,6 +105,6 @@ public final class FormulaScope {
   }
 
   private Parser parser(String formula) {
-    return new Parser(graph, functions, scope, otherNames, mostDepth, formula);
+    return new Parser(graph, functions, scope, otherNames, inputs.mostDepth, formula);
   }
 }

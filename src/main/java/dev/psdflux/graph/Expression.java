@@ -1,8 +1,12 @@
 package dev.psdflux.graph;
 
+import dev.psdflux.numeric.Lazy;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 
 /** A compiled formula over the variables. It is immutable, and shared between threads. */
 public final class Expression {
@@ -11,11 +15,47 @@ public final class Expression {
   private final Node root;
   private final Table table;
   private final Routine routine;
+  private final Supplier<Optional<Expression>> differentiated;
+  private volatile long gradientBytes;
 
+  /** Creates an expression that has no gradient. */
   public Expression(Node root, Table table) {
-    this.root = root;
+    this(root, table, Optional::empty);
+  }
+
+  /**
+   * Creates an expression.
+   *
+   * @param differentiate gives the same formula {@link #withGradient}, when that is first needed
+   */
+  public Expression(Node root, Table table, Supplier<Optional<Expression>> differentiate) {
+    this(List.of(root), table, differentiate);
+  }
+
+  private Expression(
+      List<Node> results, Table table, Supplier<Optional<Expression>> differentiate) {
+    root = results.get(0);
     this.table = table;
-    routine = new Routine(List.of(root), table);
+    routine = new Routine(results, table);
+    differentiated =
+        new Lazy<>(
+            () -> {
+              Optional<Expression> built = differentiate.get();
+              gradientBytes = built.map(Expression::bytes).orElse(0L);
+              return built;
+            });
+  }
+
+  /** Returns an expression whose runners also give the derivative by each variable. */
+  public static Expression withGradient(Graph graph, Node root, int variables) {
+    List<Node> results = new ArrayList<>(List.of(root));
+    results.addAll(Gradient.of(graph, root, variables));
+    return new Expression(results, graph.table, Optional::empty);
+  }
+
+  /** Returns this formula {@link #withGradient}, if it has one. The first call builds it. */
+  public Optional<Expression> differentiated() {
+    return differentiated.get();
   }
 
   /** Returns new scratch space, for use by one thread at a time. */
@@ -25,7 +65,7 @@ public final class Expression {
 
   /** Returns about how much memory the formula and its data take. */
   public long bytes() {
-    return table.bytes() + NODE_BYTES * routine.size();
+    return table.bytes() + NODE_BYTES * routine.size() + gradientBytes;
   }
 
   /** Returns new scratch space for bounding the formula on boxes. */
@@ -66,9 +106,16 @@ public final class Expression {
       return runner.bytes();
     }
 
-    /** Writes the value at each of the first {@code count} points, held as one array per axis. */
-    public void evaluate(double[][] axes, int count, double[] out) {
-      runner.run(axes, new double[][] {out}, count);
+    /**
+     * Writes the value at each of the first {@code count} points, held as one array per axis.
+     *
+     * @param slopes one array per axis if the expression was made with its gradient, or else none
+     */
+    public void evaluate(double[][] axes, int count, double[] out, double[]... slopes) {
+      double[][] results = new double[1 + slopes.length][];
+      results[0] = out;
+      System.arraycopy(slopes, 0, results, 1, slopes.length);
+      runner.run(axes, results, count);
     }
   }
 }

@@ -32,20 +32,23 @@ public final class LongSum {
   private static final class Squares {
     final Node mean;
     final Node scale;
+    // The center is measured from the first row, since a huge one would round away the scatter.
+    final double origin;
     double weight;
     double center;
     double scatter;
 
-    Squares(Node mean, Node scale) {
+    Squares(Node mean, Node scale, double origin) {
+      this.origin = origin;
       this.mean = mean;
       this.scale = scale;
     }
 
     void add(double rowWeight, double y) {
-      double step = y - center;
+      double step = (y - origin) - center;
       weight += rowWeight;
       center += step * (rowWeight / weight);
-      scatter += rowWeight * step * (y - center);
+      scatter += rowWeight * step * ((y - origin) - center);
     }
   }
 
@@ -148,11 +151,9 @@ public final class LongSum {
       Node sum = Node.ZERO;
       double scatter = 0;
       for (Squares squares : group.getValue()) {
-        sum =
-            add(
-                sum,
-                squares.weight / unit,
-                graph.square(graph.minus(squares.mean, Node.of(squares.center))));
+        Node fromOrigin = graph.minus(squares.mean, Node.of(squares.origin));
+        Node deviation = graph.minus(fromOrigin, Node.of(squares.center));
+        sum = add(sum, squares.weight / unit, graph.square(deviation));
         scatter += squares.scatter;
       }
       Node factor = graph.times(unit, graph.square(group.getKey()));
@@ -183,7 +184,7 @@ public final class LongSum {
     }
     Squares squares = squaresByMean[mean.id];
     if (squares == null || !squares.scale.equals(scale)) {
-      squares = new Squares(mean, scale);
+      squares = new Squares(mean, scale, y.value);
       squaresByMean[mean.id] = squares;
       squaresByScale.computeIfAbsent(scale, first -> new ArrayList<>(1)).add(squares);
     }

@@ -94,6 +94,11 @@ final class StoredDensity implements Density {
   }
 
   @Override
+  public boolean hasGradient() {
+    return parsed().hasGradient();
+  }
+
+  @Override
   public Optional<String> source() {
     return Optional.of(source);
   }
