@@ -14,6 +14,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -85,6 +86,31 @@ public final class Target {
     return with(list, shape.constraint(), shape.turn());
   }
 
+  /**
+   * Returns a copy of a target from {@link #ofLogDensity} that also has this gradient of the log
+   * density, with one derivative per variable, or NaN where it is unknown. It only speeds up the
+   * fit's search, and streams never call it.
+   *
+   * <p>It is called as the log density is, and only where that is finite. The fit compares it with
+   * differences near the mass, and fails with {@code bad-density} if they disagree.
+   */
+  public Target withGradient(UnaryOperator<double[]> gradient) {
+    if (batches != null || shape.form() != Form.LOG_DENSITY) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_PROBLEM, "only a target from ofLogDensity can take a gradient");
+    }
+    return new Target(
+        new LambdaDensity(
+            shape.names(),
+            shape.box(),
+            shape.form(),
+            shape.function(),
+            Objects.requireNonNull(gradient),
+            shape.constraint(),
+            shape.turn()),
+        null);
+  }
+
   /** Returns a copy that has no samples where this is false, on top of any earlier constraint. */
   public Target where(Predicate<double[]> constraint) {
     Predicate<double[]> earlier = shape.constraint();
@@ -95,9 +121,9 @@ public final class Target {
   }
 
   /**
-   * Returns a copy whose function and constraint are never called from two threads at once, by any
-   * fit or stream. Successive calls may come from different threads, and each sees the effects of
-   * the last.
+   * Returns a copy whose function, gradient and constraint are never called from two threads at
+   * once, by any fit or stream. Successive calls may come from different threads, and each sees the
+   * effects of the last.
    */
   public Target oneCallAtATime() {
     return with(
@@ -116,7 +142,8 @@ public final class Target {
   private Target with(
       List<String> names, @Nullable Predicate<double[]> constraint, @Nullable Object turn) {
     return new Target(
-        new LambdaDensity(names, shape.box(), shape.form(), shape.function(), constraint, turn),
+        new LambdaDensity(
+            names, shape.box(), shape.form(), shape.function(), shape.gradient(), constraint, turn),
         batches);
   }
 

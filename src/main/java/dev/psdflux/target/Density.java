@@ -51,6 +51,11 @@ public interface Density {
     return false;
   }
 
+  /** Returns whether the gradient is the user's own code, which a fit must check. */
+  default boolean hasUserGradient() {
+    return false;
+  }
+
   /** Returns a high estimate of the nanoseconds of one evaluation, or 1 if that is unknown. */
   default double cost() {
     return newStructure().map(Structure::boundCost).orElse(1.0);

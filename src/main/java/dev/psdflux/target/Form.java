@@ -19,4 +19,13 @@ public enum Form {
       case SQRT_DENSITY -> 2 * Elementary.log(Math.abs(value));
     };
   }
+
+  /** Returns the log density's derivative, given a value and the derivative of that. */
+  public double toLogSlope(double value, double slope) {
+    return switch (this) {
+      case LOG_DENSITY -> slope;
+      case DENSITY -> slope / value;
+      case SQRT_DENSITY -> 2 * (slope / value);
+    };
+  }
 }

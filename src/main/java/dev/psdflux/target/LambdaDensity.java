@@ -4,18 +4,21 @@ import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.numeric.Checkpoint;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import java.util.function.IntConsumer;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A density given by the user's code, one point at a time.
  *
  * @param function absent if the values come from elsewhere
+ * @param gradient that of the function, if the user gave one
  * @param constraint where samples may lie, if not in the whole box
  * @param turn the lock that keeps calls apart, if they must be
  */
@@ -24,11 +27,33 @@ public record LambdaDensity(
     Box box,
     Form form,
     @Nullable ToDoubleFunction<double[]> function,
+    @Nullable UnaryOperator<double[]> gradient,
     @Nullable Predicate<double[]> constraint,
     @Nullable Object turn)
     implements Density {
   // Reading the clock costs as much as a cheap density does.
   private static final int POINTS_PER_CHECK = 8;
+
+  /** Creates a density with no gradient. */
+  public LambdaDensity(
+      List<String> names,
+      Box box,
+      Form form,
+      @Nullable ToDoubleFunction<double[]> function,
+      @Nullable Predicate<double[]> constraint,
+      @Nullable Object turn) {
+    this(names, box, form, function, null, constraint, turn);
+  }
+
+  @Override
+  public boolean hasGradient() {
+    return gradient != null;
+  }
+
+  @Override
+  public boolean hasUserGradient() {
+    return gradient != null;
+  }
 
   @Override
   public boolean constrained() {
@@ -49,6 +74,19 @@ public record LambdaDensity(
       public void values(double[][] axes, int count, double[] out) {
         ToDoubleFunction<double[]> density = Objects.requireNonNull(function);
         each("density", axes, count, i -> out[i] = density.applyAsDouble(point));
+      }
+
+      @Override
+      public void gradients(double[][] axes, int count, double[] out, double[][] slopes) {
+        UnaryOperator<double[]> given = Objects.requireNonNull(gradient);
+        double[] unknown = new double[point.length];
+        Arrays.fill(unknown, Double.NaN);
+        values(axes, count, out);
+        each(
+            "gradient",
+            axes,
+            count,
+            i -> scatter(Double.isFinite(out[i]) ? given.apply(point) : unknown, slopes, i));
       }
 
       @Override
@@ -82,6 +120,16 @@ public record LambdaDensity(
       point[axis] = axes[axis][index];
     }
     return point;
+  }
+
+  private static void scatter(double[] derivatives, double[][] slopes, int index) {
+    if (derivatives.length != slopes.length) {
+      throw new IllegalArgumentException(
+          derivatives.length + " derivatives for " + slopes.length + " variables");
+    }
+    for (int axis = 0; axis < slopes.length; axis++) {
+      slopes[axis][index] = derivatives[axis];
+    }
   }
 
   private PsdFluxException blame(String what, Throwable failure, double[] point) {

@@ -66,6 +66,17 @@ public final class DensityOracle {
    * @throws PsdFluxException if the block would pass the cap, in which case nothing is evaluated
    */
   public Values evaluate(double[][] axes) {
+    return evaluate(axes, new double[0][]);
+  }
+
+  /**
+   * Evaluates a block as {@link #evaluate(double[][])} does. A gradient with its value counts as
+   * one evaluation.
+   *
+   * @param slopes empty, or one array per axis for the log density's derivatives, which the density
+   *     must have. They are NaN where the log density is not finite, and may be so elsewhere
+   */
+  public Values evaluate(double[][] axes, double[][] slopes) {
     int size = axes[0].length;
     boolean[] excluded = excluded(axes);
     int[] included = new int[size];
@@ -82,8 +93,10 @@ public final class DensityOracle {
               + " evaluations ran out before a model could be validated; raise maxEvaluations, or give hints");
     }
     used += count;
+    double[][] rawSlopes = new double[slopes.length][count];
     double[] raw =
-        rawValues(count == size ? axes : Points.select(axes, Arrays.copyOf(included, count)));
+        rawValues(
+            count == size ? axes : Points.select(axes, Arrays.copyOf(included, count)), rawSlopes);
     Values values = new Values(new double[size], new boolean[size], excluded);
     Arrays.fill(values.logs(), Double.NEGATIVE_INFINITY);
     for (int j = 0; j < count; j++) {
@@ -100,6 +113,14 @@ public final class DensityOracle {
     }
     if (density.constrained()) {
       clearPolesOnEdge(axes, values);
+    }
+    for (int axis = 0; axis < slopes.length; axis++) {
+      Arrays.fill(slopes[axis], Double.NaN);
+      for (int j = 0; j < count; j++) {
+        if (Double.isFinite(values.logs()[included[j]])) {
+          slopes[axis][included[j]] = density.form().toLogSlope(raw[j], rawSlopes[axis][j]);
+        }
+      }
     }
     return values;
   }
@@ -167,7 +188,7 @@ public final class DensityOracle {
     }
   }
 
-  private double[] rawValues(double[][] axes) {
+  private double[] rawValues(double[][] axes, double[][] slopes) {
     double[] raw = new double[axes[0].length];
     // A density that takes one call at a time may batch or spread the work better than we can.
     workers.forRanges(
@@ -176,7 +197,15 @@ public final class DensityOracle {
         (from, count) -> {
           Density.Evaluator evaluator = borrow();
           double[] part = new double[count];
-          evaluator.values(Points.slice(axes, from, count), count, part);
+          if (slopes.length == 0) {
+            evaluator.values(Points.slice(axes, from, count), count, part);
+          } else {
+            double[][] partSlopes = new double[slopes.length][count];
+            evaluator.gradients(Points.slice(axes, from, count), count, part, partSlopes);
+            for (int axis = 0; axis < slopes.length; axis++) {
+              System.arraycopy(partSlopes[axis], 0, slopes[axis], from, count);
+            }
+          }
           idleEvaluators.add(evaluator);
           System.arraycopy(part, 0, raw, from, count);
         });

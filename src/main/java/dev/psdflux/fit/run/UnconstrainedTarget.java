@@ -24,6 +24,11 @@ public final class UnconstrainedTarget {
   private final Box walls;
   private final BoundsLayer bounds;
 
+  /**
+   * Heights as {@link #heights(double[][])} gives them, and one gradient of the height per point.
+   */
+  public record Slopes(double[] heights, double[][] gradients) {}
+
   public UnconstrainedTarget(FitRun run) {
     this.run = run;
     Box box = run.density.box();
@@ -107,7 +112,34 @@ public final class UnconstrainedTarget {
 
   /** Returns the unconstrained log density of each point. NaN and infinity count as no density. */
   public double[] heights(double[]... points) {
-    double[] heights = rawHeights(Dense.transpose(points));
+    return finiteOrNone(rawHeights(Dense.transpose(points)));
+  }
+
+  /** Evaluates points of a density that has a gradient. A derivative may be NaN or infinite. */
+  public Slopes slopes(double[]... points) {
+    double[][] axes = Dense.transpose(points);
+    double[][] user = toUser(axes);
+    double[][] slopes = new double[axes.length][points.length];
+    double[] logs = run.oracle.evaluate(user, slopes).logs();
+    for (int axis = 0; axis < axes.length; axis++) {
+      for (int i = 0; i < points.length; i++) {
+        double stretch = Elementary.exp(bounds.logStretch(axis, axes[axis][i]));
+        slopes[axis][i] = slopes[axis][i] * stretch + logStretchSlope(axis, user[axis][i]);
+      }
+    }
+    return new Slopes(finiteOrNone(heights(axes, logs)), Dense.transpose(slopes));
+  }
+
+  private double logStretchSlope(int axis, double user) {
+    double low = walls.low(axis);
+    double high = walls.high(axis);
+    if (Double.isFinite(low) && Double.isFinite(high)) {
+      return ((high - user) - (user - low)) / (high - low);
+    }
+    return Double.isFinite(low) ? 1 : Double.isFinite(high) ? -1 : 0;
+  }
+
+  private static double[] finiteOrNone(double[] heights) {
     for (int i = 0; i < heights.length; i++) {
       heights[i] = Double.isFinite(heights[i]) ? heights[i] : Double.NEGATIVE_INFINITY;
     }

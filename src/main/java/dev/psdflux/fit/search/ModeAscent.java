@@ -56,6 +56,7 @@ final class ModeAscent {
   private double coupling = 1;
   private double @Nullable [] escape;
   private boolean unboundedLine;
+  private boolean smooth;
 
   ModeAscent(UnconstrainedTarget target, double[] start, double height) {
     this.target = target;
@@ -63,6 +64,13 @@ final class ModeAscent {
     this.point = start;
     this.height = height;
     frame = firstFrame(start);
+  }
+
+  /** Starts from a top that Newton's method found, to measure it over a standard deviation. */
+  ModeAscent(UnconstrainedTarget target, Mode top) {
+    this(target, top.point(), top.height());
+    frame = Dense.copy(top.frame());
+    smooth = true;
   }
 
   private static double[][] firstFrame(double[] start) {
@@ -300,7 +308,8 @@ final class ModeAscent {
 
   /** Rotates the directions to the curvature's eigenvectors, each a standard deviation long. */
   private void rotateFrame() {
-    double[][] curvature = curvature();
+    double[][] fromSlopes = smooth ? NewtonAscent.curvature(target, point, height, frame) : null;
+    double[][] curvature = fromSlopes == null ? curvature() : fromSlopes;
     double[] inverseWidths = new double[dimension];
 
     for (int k = 0; k < dimension; k++) {

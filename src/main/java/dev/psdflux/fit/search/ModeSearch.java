@@ -1,5 +1,7 @@
 package dev.psdflux.fit.search;
 
+import static dev.psdflux.fit.search.GradientTuning.NEWTON_CREDIT;
+import static dev.psdflux.fit.search.GradientTuning.NEWTON_SHARE;
 import static dev.psdflux.fit.search.SearchTuning.ASCENT_PROGRESS;
 import static dev.psdflux.fit.search.SearchTuning.EXTENDED_ROUND;
 import static dev.psdflux.fit.search.SearchTuning.FIRST_MODE_SHARE;
@@ -52,6 +54,7 @@ public final class ModeSearch {
   private final ModeClusters clusters;
   private final IntegrabilityCheck integrability;
   private @Nullable ModeAscent highestEscape;
+  private int newtonCredit;
 
   public ModeSearch(FitRun run, UnconstrainedTarget target) {
     this.run = run;
@@ -60,6 +63,7 @@ public final class ModeSearch {
     work = new SearchWork(run, structure == null ? 0 : structure.boundCost());
     clusters = new ModeClusters(target, work::spend);
     integrability = new IntegrabilityCheck(run, target);
+    newtonCredit = NewtonAscent.suits(run.density) ? NEWTON_CREDIT : 0;
   }
 
   /** Runs the search. Afterwards there is at least one cluster. */
@@ -87,6 +91,9 @@ public final class ModeSearch {
       throw starts.isEmpty() && hints.isEmpty() ? noMass(scan.tried()) : noMode();
     }
     Mode heaviest = found.get(0).get(0);
+    if (run.density.hasUserGradient()) {
+      new GradientCheck(run, target).refuseWrong(found);
+    }
     refuseEscape(heaviest.height());
     run.oracle.refuseNegative();
     integrability.refuseSlowTails(heaviest);
@@ -213,6 +220,20 @@ public final class ModeSearch {
     }
     ModeAscent ascent = new ModeAscent(target, start, height);
     long last = run.oracle.used() + spare - 1;
+    // A fine start must stay on its own peak, which a long Newton step would leave.
+    if (!fine && newtonCredit > 0) {
+      NewtonAscent newton = new NewtonAscent(target, start, height, work::spend);
+      Mode top = newton.run(run.oracle.used() + (long) (NEWTON_SHARE * spare), clusters::isKnown);
+      newtonCredit += top != null || newton.reachedKnown() ? 1 : -1;
+      if (newton.reachedKnown()) {
+        return false;
+      }
+      if (top != null) {
+        ascent = new ModeAscent(target, top);
+        // Its last sweep may try gradients for the curvature, and then still need the values.
+        last -= 2L * run.dimension;
+      }
+    }
     if (fine && spare > 2L * ModeAscent.fineStartCost(run.dimension)) {
       ascent.startFinely();
     }
