@@ -84,7 +84,7 @@ final class FreeDensity {
     Form form = run.density.form();
     for (int i = 0; form != Form.LOG_DENSITY && i < count; i++) {
       for (double[] slopes : gradients) {
-        slopes[i] *= (form == Form.DENSITY ? 1 : 2) / values[i];
+        slopes[i] = form.toLogSlope(values[i], slopes[i]);
       }
       values[i] = form.toLog(values[i]);
     }
@@ -94,7 +94,7 @@ final class FreeDensity {
         values[i] += logStretch;
         if (gradients.length > 0) {
           gradients[axis][i] =
-              gradients[axis][i] * Elementary.exp(logStretch) + slopeOfStretch(axis, user[axis][i]);
+              gradients[axis][i] * Elementary.exp(logStretch) + bounds.logStretchSlope(axis, user[axis][i]);
         }
       }
     }
@@ -134,13 +134,7 @@ final class FreeDensity {
     }
   }
 
-  private double slopeOfStretch(int axis, double x) {
-    double low = walls.low(axis);
-    double high = walls.high(axis);
-    return Double.isFinite(high - low)
-        ? ((high - x) - (x - low)) / (high - low)
-        : Double.isFinite(low) ? 1 : -1;
-  }
+  
 
   /** Returns the gradients at some points, each a row. They are NaN where there is no density. */
   double[][] gradientsAt(double[]... points) {

@@ -124,20 +124,13 @@ public final class UnconstrainedTarget {
     for (int axis = 0; axis < axes.length; axis++) {
       for (int i = 0; i < points.length; i++) {
         double stretch = Elementary.exp(bounds.logStretch(axis, axes[axis][i]));
-        slopes[axis][i] = slopes[axis][i] * stretch + logStretchSlope(axis, user[axis][i]);
+        slopes[axis][i] = slopes[axis][i] * stretch + bounds.logStretchSlope(axis, user[axis][i]);
       }
     }
     return new Slopes(finiteOrNone(heights(axes, logs)), Dense.transpose(slopes));
   }
 
-  private double logStretchSlope(int axis, double user) {
-    double low = walls.low(axis);
-    double high = walls.high(axis);
-    if (Double.isFinite(low) && Double.isFinite(high)) {
-      return ((high - user) - (user - low)) / (high - low);
-    }
-    return Double.isFinite(low) ? 1 : Double.isFinite(high) ? -1 : 0;
-  }
+  
 
   private static double[] finiteOrNone(double[] heights) {
     for (int i = 0; i < heights.length; i++) {
