@@ -106,12 +106,13 @@ public final class Expression {
       return runner.bytes();
     }
 
-    /**
-     * Writes the value at each of the first {@code count} points, held as one array per axis.
-     *
-     * @param slopes one array per axis if the expression was made with its gradient, or else none
-     */
-    public void evaluate(double[][] axes, int count, double[] out, double[]... slopes) {
+    /** Writes the value at each of the first {@code count} points, held as one array per axis. */
+    public void evaluate(double[][] axes, int count, double[] out) {
+      runner.run(axes, new double[][] {out}, count);
+    }
+
+    /** Writes the values and each axis's derivatives, for an expression made with its gradient. */
+    public void evaluate(double[][] axes, int count, double[] out, double[][] slopes) {
       double[][] results = new double[1 + slopes.length][];
       results[0] = out;
       System.arraycopy(slopes, 0, results, 1, slopes.length);

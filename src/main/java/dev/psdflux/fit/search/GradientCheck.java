@@ -21,7 +21,7 @@ import org.apache.commons.rng.UniformRandomProvider;
  * a jump.
  */
 final class GradientCheck {
-  private static final int MOST_EVALUATIONS_PER_AXIS = 4;
+  private static final long MOST_EVALUATIONS_PER_AXIS = 4;
 
   private final FitRun run;
   private final UnconstrainedTarget target;
