@@ -7,10 +7,10 @@ import static dev.psdflux.fit.FitTuning.FEWEST_CORE_EVALUATIONS;
 
 import dev.psdflux.api.FitOptions;
 import dev.psdflux.fit.latent.LatentFit;
-import dev.psdflux.fit.run.DensityOracle;
 import dev.psdflux.fit.run.FitRun;
 import dev.psdflux.fit.validate.LatentValidation;
 import dev.psdflux.mixture.Fitted;
+import dev.psdflux.target.Density;
 
 /** Fits a PSD model to the few hard variables of a density, and the others given those. */
 final class HierarchicalFit {
@@ -26,8 +26,7 @@ final class HierarchicalFit {
                 CORE_TOLERANCE_SHARE * run.options.tolerance(),
                 CORE_AIM_OF_CONDITIONAL * latent.distance()));
     double affordable =
-        Math.max(
-            FEWEST_CORE_EVALUATIONS, CORE_WORK * DensityOracle.PESSIMISM / latent.core().cost());
+        Math.max(FEWEST_CORE_EVALUATIONS, CORE_WORK * Density.PESSIMISM / latent.core().cost());
     FitOptions options =
         FitOptions.defaults()
             .withSeed(run.newRandom().nextLong())

@@ -15,18 +15,21 @@ public final class Graph {
   public final Table table;
   private final NodeSet nodes = new NodeSet();
   private final long mostNodes;
+  private final boolean cancelsLogs;
   private int size;
 
   /** Creates a graph that can sum over the rows of a table. */
   public Graph(Table table) {
     this.table = table;
     mostNodes = Integer.MAX_VALUE;
+    cancelsLogs = false;
   }
 
   /** Creates a graph with no table. Past this many nodes it throws a {@link SourceException}. */
   public Graph(long mostNodes) {
     table = new Table(List.of(), 0);
     this.mostNodes = mostNodes;
+    cancelsLogs = true;
   }
 
   /** Returns how many nodes have been made. */
@@ -67,6 +70,10 @@ public final class Graph {
     }
     if (op == Op.IF && first.isConstant()) {
       return first.value == 0 ? arguments[2] : first;
+    }
+    // A simplex's tiny components underflow, but their logarithms need not.
+    if (op == Op.LOG && first.op == Op.EXP && cancelsLogs) {
+      return first.argument(0);
     }
     if (op == Op.ZERO_TIMES && first.isConstant()) {
       return first.value == 0 ? first : times(first, arguments[1]);

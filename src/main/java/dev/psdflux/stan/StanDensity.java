@@ -13,8 +13,6 @@ import java.util.stream.IntStream;
 
 /** A program as a density of its free coordinates. */
 public final class StanDensity implements Density {
-  // A formula's cost is that of interpreting it, which is about this many times a block's.
-  private static final double PESSIMISM = 10;
 
   private final StanProgram program;
   private final List<String> names;

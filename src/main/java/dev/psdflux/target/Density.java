@@ -9,6 +9,9 @@ import java.util.stream.IntStream;
 
 /** An unnormalised density over named variables. It is immutable and shared between threads. */
 public interface Density {
+  /** A density's stated {@link #cost} is about this many times that of a point in a block. */
+  double PESSIMISM = 10;
+
   /** Returns the variables' names, in column order. */
   List<String> names();
 

@@ -1,7 +1,6 @@
 package dev.psdflux.fit.latent;
 
 import dev.psdflux.api.Box;
-import dev.psdflux.fit.run.DensityOracle;
 import dev.psdflux.latent.Expansion;
 import dev.psdflux.numeric.BatchMath;
 import dev.psdflux.numeric.Points;
@@ -63,7 +62,7 @@ final class CoreDensity implements Density {
 
   @Override
   public double cost() {
-    return DensityOracle.PESSIMISM * marginal.cost();
+    return PESSIMISM * marginal.cost();
   }
 
   @Override

@@ -22,7 +22,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -80,13 +79,12 @@ final class DesignSearch {
       design = new Design(split, modes, EDGE_DROP);
       marginal = tabulate(design);
       double floor = design.modes.get(0).logMarginal() - Design.depth(split);
-      Optional<ConditionalMode> beyond =
+      boolean beyond =
           found.stream()
-              .filter(
+              .anyMatch(
                   mode ->
                       mode.logMarginal() > floor + 1
-                          && !settled.contains(Points.select(mode.point(), split.hard())))
-              .findFirst();
+                          && !settled.contains(Points.select(mode.point(), split.hard())));
       FitRun.trace(
           "round {}: {} of {} modes, up to {}, in {}",
           round,
@@ -94,16 +92,14 @@ final class DesignSearch {
           scouts,
           design.modes.get(0).logMarginal(),
           design.hull(0, leastRanges));
-      if (beyond.isEmpty()
-          && design.modes.get(0).logMarginal() < top + 2
-          && design.modes.size() >= scouts / 2) {
-        break;
-      }
-      if (round == MOST_ROUNDS) {
-        refuseRunaway(beyond, settled, floor);
+      if (round == MOST_ROUNDS
+          || (!beyond
+              && design.modes.get(0).logMarginal() < top + 2
+              && design.modes.size() >= scouts / 2)) {
         break;
       }
     }
+    Impropriety.refusePlateau(density, design, leastRanges);
     int count = Math.min(MOST_DESIGN, LEAST_DESIGN + DESIGN_PER_PAIR * axes * (axes + 1) / 2);
     modes.addAll(
         solve(
@@ -138,6 +134,7 @@ final class DesignSearch {
       throw noMode();
     }
     ConditionalMode best = sorted.get(0);
+    Impropriety.refuseFlatDirection(density, hessian, best);
     double[][] starts = new double[count][];
     for (int i = 0; i < count; i++) {
       starts[i] = best.point().clone();
@@ -187,27 +184,6 @@ final class DesignSearch {
         starts.length,
         i -> found.set(i, ConditionalMode.from(density, hessian, starts[i], deviations)));
     return found;
-  }
-
-  private void refuseRunaway(Optional<ConditionalMode> beyond, Box settled, double floor) {
-    beyond
-        .filter(mode -> mode.logMarginal() > floor + Design.depth(split) / 2)
-        .ifPresent(
-            mode -> {
-              int axis =
-                  IntStream.range(0, split.hard().length)
-                      .filter(
-                          j ->
-                              mode.point()[split.hard()[j]] < settled.low(j)
-                                  || mode.point()[split.hard()[j]] > settled.high(j))
-                      .findFirst()
-                      .orElse(0);
-              throw new PsdFluxException(
-                  ErrorCode.NOT_INTEGRABLE,
-                  "the density does not fall off along "
-                      + density.run.density.names().get(split.hard()[axis])
-                      + "; give that variable a proper prior, or bounds");
-            });
   }
 
   private PsdFluxException noMode() {

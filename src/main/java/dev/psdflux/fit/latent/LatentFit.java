@@ -4,6 +4,8 @@ import static dev.psdflux.fit.latent.LatentTuning.REACH;
 
 import dev.psdflux.api.Box;
 import dev.psdflux.fit.run.FitRun;
+import dev.psdflux.fit.run.UnconstrainedTarget;
+import dev.psdflux.fit.search.GradientCheck;
 import dev.psdflux.latent.Conditional;
 import dev.psdflux.latent.Split;
 import dev.psdflux.numeric.Dense;
@@ -30,12 +32,17 @@ public record LatentFit(
     double distance,
     double massInOtherModes) {
   private static final int HINTS = 4;
+  private static final int CHECKED_POINTS = 3;
 
   /** Does the work, or fails with a coded error. The density must have a gradient. */
   public static LatentFit of(FitRun run) {
     FreeDensity density = new FreeDensity(run);
     TypicalPoints typical = new TypicalPoints(density);
     FitRun.trace("chains ended after {} evaluations", run.oracle.used());
+    for (int chain : run.density.hasUserGradient() ? typical.central(CHECKED_POINTS) : new int[0]) {
+      new GradientCheck(run, new UnconstrainedTarget(run))
+          .refuseWrong(typical.points[chain], typical.steps);
+    }
     Sparsity sparsity =
         Sparsity.of(
             density,

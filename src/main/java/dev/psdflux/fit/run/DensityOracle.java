@@ -9,6 +9,7 @@ import static dev.psdflux.fit.run.RunTuning.NEGATIVE_ROUNDING;
 import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.numeric.Haste;
 import dev.psdflux.numeric.Points;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Form;
@@ -18,11 +19,10 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Evaluates the density for a fit, counts the evaluations and never passes their cap. */
 public final class DensityOracle {
-  /** A density's stated cost is about this many times that of a point in a block. */
-  public static final double PESSIMISM = 10;
 
   private static final double UNKNOWN_COST_PER_VARIABLE = 100;
 
@@ -36,6 +36,7 @@ public final class DensityOracle {
 
   private final Queue<Density.Evaluator> idleEvaluators = new ConcurrentLinkedQueue<>();
   private final AtomicLong used = new AtomicLong();
+  private @Nullable Haste haste;
   private double highest;
   private double lowest;
   private double[] lowestPoint = new double[0];
@@ -59,7 +60,9 @@ public final class DensityOracle {
 
   /** Returns about how many nanoseconds one point of a block takes. For code that is a guess. */
   public double blockCost() {
-    return cost > 1 ? cost / PESSIMISM : UNKNOWN_COST_PER_VARIABLE * density.box().dimension();
+    return cost > 1
+        ? cost / Density.PESSIMISM
+        : UNKNOWN_COST_PER_VARIABLE * density.box().dimension();
   }
 
   /**
@@ -110,7 +113,7 @@ public final class DensityOracle {
       included[count] = i;
       count += excluded[i] ? 0 : 1;
     }
-charge(count);
+    charge(count);
     double[][] rawSlopes = new double[slopes.length][count];
 
     double[] raw =
@@ -164,6 +167,11 @@ charge(count);
     }
   }
 
+  /** Lets solvers give up on costly points from now on, or with null no longer. */
+  public void setHaste(@Nullable Haste allowed) {
+    haste = allowed;
+  }
+
   /** Raises a cap that the user did not set, as far as a formula is cheap enough for that. */
   public void raiseUsualCap() {
     if (usual && cost > 1) {
@@ -213,21 +221,24 @@ charge(count);
     workers.forRanges(
         raw.length,
         density.concurrent() ? pointsPerTask(raw.length) : Math.max(1, raw.length),
-        (from, count) -> {
-          Density.Evaluator evaluator = borrow();
-          double[] part = new double[count];
-          if (slopes.length == 0) {
-            evaluator.values(Points.slice(axes, from, count), count, part);
-          } else {
-            double[][] partSlopes = new double[slopes.length][count];
-            evaluator.gradients(Points.slice(axes, from, count), count, part, partSlopes);
-            for (int axis = 0; axis < slopes.length; axis++) {
-              System.arraycopy(partSlopes[axis], 0, slopes[axis], from, count);
-            }
-          }
-          idleEvaluators.add(evaluator);
-          System.arraycopy(part, 0, raw, from, count);
-        });
+        (from, count) ->
+            Haste.during(
+                haste,
+                () -> {
+                  Density.Evaluator evaluator = borrow();
+                  double[] part = new double[count];
+                  if (slopes.length == 0) {
+                    evaluator.values(Points.slice(axes, from, count), count, part);
+                  } else {
+                    double[][] partSlopes = new double[slopes.length][count];
+                    evaluator.gradients(Points.slice(axes, from, count), count, part, partSlopes);
+                    for (int axis = 0; axis < slopes.length; axis++) {
+                      System.arraycopy(partSlopes[axis], 0, slopes[axis], from, count);
+                    }
+                  }
+                  idleEvaluators.add(evaluator);
+                  System.arraycopy(part, 0, raw, from, count);
+                }));
     return raw;
   }
 

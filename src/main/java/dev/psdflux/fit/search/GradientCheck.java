@@ -12,6 +12,7 @@ import dev.psdflux.fit.run.FitRun;
 import dev.psdflux.fit.run.UnconstrainedTarget;
 import dev.psdflux.numeric.Dense;
 import dev.psdflux.numeric.Points;
+import java.util.Arrays;
 import java.util.List;
 import org.apache.commons.rng.UniformRandomProvider;
 
@@ -20,7 +21,7 @@ import org.apache.commons.rng.UniformRandomProvider;
  * A derivative must lie between the slopes to its left and right, which also holds beside a kink or
  * a jump.
  */
-final class GradientCheck {
+public final class GradientCheck {
   private static final long MOST_EVALUATIONS_PER_AXIS = 4;
 
   private final FitRun run;
@@ -33,7 +34,7 @@ final class GradientCheck {
     }
   }
 
-  GradientCheck(FitRun run, UnconstrainedTarget target) {
+  public GradientCheck(FitRun run, UnconstrainedTarget target) {
     this.run = run;
     this.target = target;
   }
@@ -49,17 +50,22 @@ final class GradientCheck {
       for (double[] direction : mode.frame()) {
         point = Points.step(point, random.nextDouble(-1, 1), direction);
       }
-      check(mode, point);
+      double[] widths = new double[run.dimension];
+      Arrays.setAll(widths, axis -> width(mode, axis));
+      refuseWrong(point, widths);
     }
   }
 
-  private void check(Mode mode, double[] point) {
+  /**
+   * Fails if it is wrong at a point, given each axis's deviation there, all in free coordinates.
+   */
+  public void refuseWrong(double[] point, double[] widths) {
     double[] user = target.toUser(point);
     double[][] slopes = new double[run.dimension][1];
     double log = run.oracle.evaluate(Points.single(user), slopes).logs()[0];
     for (int axis = 0; axis < run.dimension && Double.isFinite(log); axis++) {
       double[] moved = point.clone();
-      moved[axis] += SHORT_CHECK_STEP * width(mode, axis);
+      moved[axis] += SHORT_CHECK_STEP * widths[axis];
       double width = (target.toUser(moved)[axis] - user[axis]) / SHORT_CHECK_STEP;
       double slope = slopes[axis][0];
       Range fine = range(user, log, axis, width, SHORT_CHECK_STEP);

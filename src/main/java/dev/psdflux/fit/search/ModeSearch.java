@@ -35,6 +35,7 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.fit.importance.UndefinedValues;
 import dev.psdflux.fit.run.FitRun;
 import dev.psdflux.fit.run.UnconstrainedTarget;
+import dev.psdflux.numeric.Haste;
 import dev.psdflux.target.Structure;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -68,6 +69,27 @@ public final class ModeSearch {
 
   /** Runs the search. Afterwards there is at least one cluster. */
   public void explore() {
+    // Most points of a scan are absurd, and an equation can take a million steps to solve at one.
+    Haste haste = new Haste();
+    run.oracle.setHaste(haste);
+    try {
+      search();
+    } catch (PsdFluxException failure) {
+      if (!haste.hasCut() || clusters.count() > 0) {
+        throw failure;
+      }
+    } finally {
+      run.oracle.setHaste(null);
+    }
+    if (clusters.count() == 0) {
+      search();
+    } else if (haste.hasCut()) {
+      // The mode may have been held back by where the solver gave up.
+      followUp(List.of(target.toUser(clusters().get(0).get(0).point())));
+    }
+  }
+
+  private void search() {
     List<double[]> hints = usableHints();
     MultiscaleScan scan = new MultiscaleScan(run, target);
     work.spend(scan.tried() * SCAN_COST_PER_AXIS * run.dimension);

@@ -1,13 +1,23 @@
 package dev.psdflux.stan.ode;
 
+import dev.psdflux.numeric.Haste;
+import org.jspecify.annotations.Nullable;
+
 /** Counts one point's steps, and tells early when it will not finish within the limit. */
 final class StepBudget {
   // Our methods and Stan's take different steps, and a point that Stan solves must not fail here.
   // At tight tolerances its multistep methods, of higher order, can take far fewer.
   private static final double SLACK = 5;
   private static final double MULTISTEP_SLACK = 100;
-  // Over all the output times. Stan's default of 1e8 for each would let one point take hours.
-  private static final double MOST_STEPS = 5e6;
+  // Over all the output times. Heavy tails propose absurd points, whose cost this bounds; a fit
+  // whose
+  // own mass needed so many would take hours.
+  private static final double MOST_STEPS = 1e5;
+
+  // A search may give up after this many times the usual steps, and some for each output time.
+  private static final double HASTY_STEPS_PER_EFFORT = 30;
+  private static final double HASTY_STEPS_PER_OUTPUT = 8;
+
   private static final double WINDOW_PER_EFFORT = 32;
   private static final double FEWEST_IN_WINDOW = 512;
   private static final double GATHERING_PACE = 4;
@@ -15,18 +25,24 @@ final class StepBudget {
   private final double mostPerOutput;
   private final int firstWindow;
   private int steps;
+  private @Nullable Haste haste;
+  private double hastySteps;
+  private final double hastyAllowance;
   private int sinceOutput;
   private int nextReview;
   private double start;
   private double reviewed;
 
   StepBudget(Controls controls) {
+    hastyAllowance = HASTY_STEPS_PER_EFFORT * controls.effort(5);
     mostPerOutput = (controls.multistep() ? MULTISTEP_SLACK : SLACK) * controls.mostSteps();
     // Longer than a fast transient, whose steps say nothing of those to come.
     firstWindow = (int) Math.max(FEWEST_IN_WINDOW, WINDOW_PER_EFFORT * controls.effort(4));
   }
 
   void restart(double time) {
+    haste = Haste.current();
+    hastySteps = hastyAllowance;
     steps = 0;
     sinceOutput = 0;
     nextReview = firstWindow;
@@ -35,6 +51,7 @@ final class StepBudget {
   }
 
   void noteOutput() {
+    hastySteps += HASTY_STEPS_PER_OUTPUT;
     sinceOutput = 0;
   }
 
@@ -42,6 +59,10 @@ final class StepBudget {
   boolean spend(double time, double nextOutput, double lastOutput) {
     steps++;
     sinceOutput++;
+    if (haste != null && steps > hastySteps) {
+      haste.noteCut();
+      return false;
+    }
     return sinceOutput <= mostPerOutput
         && steps <= MOST_STEPS
         && (steps < nextReview || review(time, nextOutput, lastOutput));
