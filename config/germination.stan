@@ -1,4 +1,4 @@
-// How warmth helps seeds to sprout: a logistic regression on made-up trays.
+// How warmth helps seeds sprout, on made-up trays.
 data {
   int<lower=1> trays;
   vector[trays] celsius;
@@ -6,7 +6,7 @@ data {
   array[trays] int<lower=0, upper=sown> sprouted;
 }
 parameters {
-  real midpoint;                // the temperature at which half of the viable seeds sprout
+  real midpoint;  // half the viable seeds sprout
   real<lower=0> width;
   real<lower=0, upper=1> viable;
 }

@@ -106,7 +106,7 @@ class StanServerTest {
   void aSmallHeapServesAProgramAndRefusesThosePastItsLimits() throws Exception {
     Process server =
         ChildJvm.psdflux(
-                List.of("-Xmx256m", "-XX:+ExitOnOutOfMemoryError"),
+                List.of("-Xmx256m", "-XX:TieredStopAtLevel=1", "-XX:+ExitOnOutOfMemoryError"),
                 "serve",
                 Files.writeString(folder.resolve("coin.stan"), COIN).toString(),
                 "--data=" + Files.writeString(folder.resolve("coin.json"), COIN_DATA),

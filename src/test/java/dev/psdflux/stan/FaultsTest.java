@@ -83,7 +83,7 @@ class FaultsTest {
           P model { vector[30000] »v; } # 20000 numbers in memory
           P model { matrix[100000, 100000] »m; } # 50000000 numbers
           P model { array[2000000000, 0] real a; target += a»[:]; } # numbers in memory
-          functions { int f(int n) { return »f(n + 1); } } P model { target += f(1); } # 'f' nest past the limit of 400
+          functions { int f(int n) { return »f(n + 1); } } P model { target += f(1); } # 'f' nest past the limit of 200
           parameters { vector[40000000] »v; } # 'v' takes a sample past the limit of 100000 columns
           P generated quantities { vector[100000] »g; } # 'g' takes a sample past
           """)

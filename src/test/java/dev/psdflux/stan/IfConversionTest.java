@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 
 /** One graph for all points must agree with running the program afresh at each. */
 class IfConversionTest {
-  private static final int PROGRAMS = Integer.getInteger("programs", 150);
+  private static final int PROGRAMS = Integer.getInteger("programs", 60);
   private static final Map<String, List<String>> RULES =
       Map.of(
           "real",

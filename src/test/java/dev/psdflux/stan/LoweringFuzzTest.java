@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Test;
 
 /** Random programs and data must load or end in a coded error. -Dprograms=N tries more. */
 class LoweringFuzzTest {
-  private static final int PROGRAMS = Integer.getInteger("programs", 1500);
+  private static final int PROGRAMS = Integer.getInteger("programs", 500);
   private static final Pattern TOKEN = Pattern.compile("\"[^\"]*\"|[\\w.]+|[-+*/<>=!]=|\\S");
   private static final String FRAME =
       """

@@ -18,6 +18,9 @@ public final class UserFunction {
   /** What a void function returns. */
   public static final Value NOTHING = Value.integer(0);
 
+  // A recursion that ends by a parameter's value never ends on nodes, so it is given up early.
+  private static final int DEEPEST_UNCERTAIN_CALL = 50;
+
   public final String name;
   public final List<Type> parameters;
   public final @Nullable Type result;
@@ -79,6 +82,9 @@ public final class UserFunction {
   }
 
   public Value call(Execution run, List<Value> arguments) {
+    if (run.depth >= DEEPEST_UNCERTAIN_CALL && !run.isCertain()) {
+      throw new Undecidable();
+    }
     if (run.depth >= Limits.CALL_DEPTH) {
       throw new SourceException(
           ErrorCode.TOO_LARGE,

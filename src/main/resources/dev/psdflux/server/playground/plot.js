@@ -152,8 +152,12 @@ export class CornerPlot {
   #labelBelow(pen, axis, side) {
     pen.textAlign = "center";
     pen.font = "12px system-ui, sans-serif";
-    for (const { share, label } of ticksOf(this.#ranges[axis], side > 180 ? 7 : side > 110 ? 5 : 3)) {
+    let taken = -Infinity;
+    for (const { share, label } of ticksOf(this.#ranges[axis], side > 180 ? 7 : 5)) {
       pen.fillRect(share * side, side, 1, 4);
+      const half = pen.measureText(label).width / 2 + 2;
+      if (share * side - half < taken) continue;
+      taken = share * side + half;
       pen.fillText(label, share * side, side + 17);
     }
     pen.font = "600 14px system-ui, sans-serif";
@@ -163,7 +167,7 @@ export class CornerPlot {
   #labelBeside(pen, axis, side) {
     pen.textAlign = "right";
     pen.font = "12px system-ui, sans-serif";
-    for (const { share, label } of ticksOf(this.#ranges[axis], side > 180 ? 7 : side > 110 ? 5 : 3)) {
+    for (const { share, label } of ticksOf(this.#ranges[axis], side > 180 ? 7 : 5)) {
       pen.fillRect(-4, (1 - share) * side, 4, 1);
       pen.fillText(label, -7, (1 - share) * side + 4, 44);
     }
