@@ -50,7 +50,7 @@ final class BoundProgram {
     this.limits = limits;
     Execution run =
         new Execution(
-            new Graph(limits.nodes()),
+            new Graph(limits.room()),
             limits,
             limits.newAllowance(),
             new Variable[program.slots()],
@@ -99,7 +99,7 @@ final class BoundProgram {
   <T> T start(double @Nullable [] point, Function<Execution, T> work) {
     Execution run =
         new Execution(
-            new Graph(limits.nodes()),
+            new Graph(limits.room()),
             limits,
             limits.newAllowance(),
             data.clone(),

@@ -72,6 +72,10 @@ final class Draws implements Outputs {
 
   @Override
   public Optional<double[]> pointOf(double[] parameters) {
+    return BoundProgram.located(bound.source, () -> invert(parameters));
+  }
+
+  private Optional<double[]> invert(double[] parameters) {
     double[] point = new double[dimension];
     return bound.start(
         null,

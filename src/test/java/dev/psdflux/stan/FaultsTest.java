@@ -100,6 +100,12 @@ class FaultsTest {
   }
 
   @Test
+  void aLongArrayOfEmptyVectorsCostsNothing() {
+    StanProgram program = load("parameters { real p; array[2000000000] ordered[0] none; }");
+    assertThat(program.outputs().pointOf(new double[] {3}).orElseThrow()).containsExactly(3);
+  }
+
+  @Test
   void deepNestingIsTooLarge() {
     for (String deep :
         new String[] {"{".repeat(9999), "target += " + "(".repeat(9999), "if (p) ".repeat(9999)}) {

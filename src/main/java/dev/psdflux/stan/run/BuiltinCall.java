@@ -64,7 +64,7 @@ public record BuiltinCall(
 
   @Override
   public Graph newGraph() {
-    return new Graph(run.limits.nodes());
+    return new Graph(run.limits.room());
   }
 
   @Override

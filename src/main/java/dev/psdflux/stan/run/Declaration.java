@@ -114,7 +114,7 @@ public record Declaration(
                     + shown(limit));
       }
     }
-    Constraint constraint = constraint(run);
+    Constraint constraint = value.count() == 0 ? null : constraint(run);
     int[] outer = Arrays.copyOf(sizes, type.depth());
     for (int at = 0; constraint != null && at < Value.countOf(outer); at++) {
       run.allowance.spend(1);

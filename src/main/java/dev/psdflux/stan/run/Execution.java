@@ -47,6 +47,7 @@ public final class Execution {
 
   private final @Nullable PointValues point;
   private final List<Node> densities = new ArrayList<>();
+  private final long mostTerms;
   private List<Node> keys = List.of(Node.ZERO, Node.ZERO);
   private Node valid = Node.ONE;
   private long draws;
@@ -67,6 +68,7 @@ public final class Execution {
     this.allowance = allowance;
     this.frame = frame;
     this.point = point;
+    mostTerms = limits.room();
   }
 
   public Variable variable(int slot) {
@@ -146,11 +148,11 @@ public final class Execution {
 
   public void addTerm(Node term, int offset) {
     allowance.spend(1);
-    if (terms.size() >= limits.nodes()) {
+    if (terms.size() >= mostTerms) {
       throw new SourceException(
           ErrorCode.TOO_LARGE,
           offset,
-          "the program is past the limit of " + limits.nodes() + " terms in its log density");
+          "the program is past the limit of " + mostTerms + " terms in its log density");
     }
     terms.add(graph.choose(live, term, Node.ZERO));
     termOffsets.add(offset);
