@@ -4,11 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.psdflux.io.modelfile.ModelFile;
 import dev.psdflux.io.modelfile.SavedFits;
 import dev.psdflux.stan.StanPrograms;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.apache.commons.math3.distribution.BetaDistribution;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -39,6 +41,15 @@ class StanCommandsTest {
     assertThat(output("sample ~coin.stan --data ~coin.json -n 5 --seed 1 --correct weight"))
         .startsWith("p,b.1,b.2,again,unset,logWeight\n")
         .isEqualTo(output("sample ~coin.psd -n 5 --seed 1 --correct weight"));
+  }
+
+  @Test
+  void aModelWhoseColumnsAreNotItsProgramsIsRefused() throws IOException {
+    ModelFile.write(
+        ModelFile.decode(Files.readAllBytes(folder.resolve("coin.psd"))).showing(List.of("p", "q")),
+        folder.resolve("renamed.psd"));
+    assertThat(shell.run("sample ~renamed.psd -n 1")).isEqualTo(2);
+    assertThat(shell.errors()).contains("bad-model", "columns");
   }
 
   @Test
