@@ -24,6 +24,7 @@ class PackageRowsTest {
           List.of(".api"),
           List.of(".numeric"),
           List.of(".numeric.special"),
+          List.of(".graph.op"),
           List.of(".model", ".warp", ".target", ".graph"),
           List.of(".graph.library", ".latent", ".stan.value"),
           List.of(".mixture", ".formula", ".stan.syntax", ".stan.builtin"),

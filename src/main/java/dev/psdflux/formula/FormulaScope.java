@@ -5,7 +5,7 @@ import dev.psdflux.formula.Lexer.Token;
 import dev.psdflux.graph.Expression;
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.graph.SourceException;
 import dev.psdflux.graph.Table;
 import java.util.ArrayList;

@@ -5,7 +5,7 @@ import dev.psdflux.formula.Lexer.Kind;
 import dev.psdflux.formula.Lexer.Token;
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.graph.SourceException;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;

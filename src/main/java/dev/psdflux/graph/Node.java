@@ -1,5 +1,6 @@
 package dev.psdflux.graph;
 
+import dev.psdflux.graph.op.Op;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -1,5 +1,6 @@
 package dev.psdflux.graph;
 
+import dev.psdflux.graph.op.Scalars;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;

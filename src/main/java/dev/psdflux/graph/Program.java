@@ -1,5 +1,6 @@
 package dev.psdflux.graph;
 
+import dev.psdflux.graph.op.Op;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;

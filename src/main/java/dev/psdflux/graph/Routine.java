@@ -1,5 +1,7 @@
 package dev.psdflux.graph;
 
+import dev.psdflux.graph.op.Operand;
+import dev.psdflux.graph.op.Op;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,5 +1,6 @@
 package dev.psdflux.graph;
 
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.api.ErrorCode;
 import java.util.Arrays;
 import java.util.HashMap;

@@ -1,5 +1,6 @@
 package dev.psdflux.graph;
 
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.numeric.Elementary;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

@@ -1,5 +1,9 @@
 package dev.psdflux.graph;
 
+import dev.psdflux.graph.op.Operand;
+import dev.psdflux.graph.op.Loops;
+import dev.psdflux.graph.op.Scalars;
+import dev.psdflux.graph.op.Op;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.EnumSet;

@@ -1,5 +1,6 @@
 package dev.psdflux.graph;
 
+import dev.psdflux.graph.op.Op;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;

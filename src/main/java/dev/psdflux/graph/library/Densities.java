@@ -2,7 +2,7 @@ package dev.psdflux.graph.library;
 
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import java.util.List;
 
 /**

@@ -2,7 +2,7 @@ package dev.psdflux.stan.constraint;
 
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.stan.value.Allowance;
 import dev.psdflux.stan.value.Value;
 import java.util.ArrayList;

@@ -2,7 +2,7 @@ package dev.psdflux.stan.constraint;
 
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.stan.value.Value;
 
 /** A point on a sphere, from hyperspherical angles. The last of them goes all the way round. */

@@ -2,7 +2,7 @@ package dev.psdflux.stan.container;
 
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.stan.builtin.Call;
 import dev.psdflux.stan.value.Value;
 import java.util.function.UnaryOperator;

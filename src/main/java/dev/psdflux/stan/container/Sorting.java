@@ -3,7 +3,7 @@ package dev.psdflux.stan.container;
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Kernel;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.numeric.Elementary;
 import dev.psdflux.stan.builtin.Call;
 import dev.psdflux.stan.builtin.Library;

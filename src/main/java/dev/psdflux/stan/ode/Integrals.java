@@ -2,7 +2,7 @@ package dev.psdflux.stan.ode;
 
 import dev.psdflux.graph.Kernel;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.stan.builtin.Call;
 import dev.psdflux.stan.builtin.Library;
 import dev.psdflux.stan.value.Type;

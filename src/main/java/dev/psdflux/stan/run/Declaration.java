@@ -1,7 +1,7 @@
 package dev.psdflux.stan.run;
 
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.graph.SourceException;
 import dev.psdflux.stan.constraint.Constraint;
 import dev.psdflux.stan.constraint.Constraints;

@@ -4,7 +4,7 @@ import dev.psdflux.api.ErrorCode;
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.LongSum;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.graph.PointValues;
 import dev.psdflux.graph.SourceException;
 import dev.psdflux.graph.library.Draw;

@@ -2,7 +2,7 @@ package dev.psdflux.stan.scalar;
 
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.graph.library.ScalarFunction;
 import dev.psdflux.stan.builtin.Builtin;
 import dev.psdflux.stan.builtin.Call;

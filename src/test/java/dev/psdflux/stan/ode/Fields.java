@@ -3,7 +3,7 @@ package dev.psdflux.stan.ode;
 import dev.psdflux.graph.Gradient;
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.graph.Routine;
 import dev.psdflux.stan.builtin.DirectCall;
 import dev.psdflux.stan.builtin.Library;

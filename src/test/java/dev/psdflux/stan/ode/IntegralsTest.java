@@ -9,7 +9,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.stan.builtin.DirectCall;
 import dev.psdflux.stan.value.Type;
 import dev.psdflux.stan.value.Value;

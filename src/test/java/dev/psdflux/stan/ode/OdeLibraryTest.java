@@ -15,7 +15,7 @@ import dev.psdflux.graph.Gradient;
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Kernel;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.Op;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.graph.SourceException;
 import dev.psdflux.stan.builtin.DirectCall;
 import dev.psdflux.stan.value.Type;

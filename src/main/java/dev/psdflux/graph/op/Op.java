@@ -1,4 +1,4 @@
-package dev.psdflux.graph;
+package dev.psdflux.graph.op;
 
 /** The primitive operations to which every formula is reduced. */
 public enum Op {

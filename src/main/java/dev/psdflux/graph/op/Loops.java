@@ -1,4 +1,4 @@
-package dev.psdflux.graph;
+package dev.psdflux.graph.op;
 
 import dev.psdflux.numeric.BatchMath;
 import dev.psdflux.numeric.Elementary;
@@ -8,10 +8,10 @@ import java.util.Arrays;
  * Applies an operation to many lanes, with the same results as {@link Scalars}. The common cases
  * have loops of their own, which the JIT compiler vectorises or inlines.
  */
-final class Loops {
+public final class Loops {
   private Loops() {}
 
-  static void apply(Op op, Operand a, Operand b, Operand c, double[] out, int count) {
+  public static void apply(Op op, Operand a, Operand b, Operand c, double[] out, int count) {
     boolean done =
         count >= BatchMath.SHORTEST_VECTOR
             && switch (op) {

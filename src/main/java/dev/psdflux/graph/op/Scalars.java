@@ -1,4 +1,4 @@
-package dev.psdflux.graph;
+package dev.psdflux.graph.op;
 
 import dev.psdflux.numeric.Elementary;
 import dev.psdflux.numeric.special.Bessel;
@@ -13,10 +13,10 @@ import org.apache.commons.math3.util.FastMath;
 /**
  * What each operation means. All is plain Java arithmetic, which gives the same bits on any JVM.
  */
-final class Scalars {
+public final class Scalars {
   private Scalars() {}
 
-  static double apply(Op op, double a, double b, double c) {
+  public static double apply(Op op, double a, double b, double c) {
     return switch (op) {
       case ADD -> a + b;
       case SUBTRACT -> a - b;
@@ -24,8 +24,8 @@ final class Scalars {
       case DIVIDE -> a / b;
       case MULTIPLY_ADD -> a * b + c;
       case ZERO_TIMES -> a == 0 ? 0 : a * b;
-      case POWER ->
-          a > 0 && Double.isFinite(a + b)
+      // Whole powers of whole numbers must be exact, since programs use them as sizes.
+case POWER -> a > 0 && Double.isFinite(a + b) && (a != Math.rint(a) || b != Math.rint(b))
               ? Elementary.exp(b * Elementary.log(a))
               : StrictMath.pow(a, b);
       case MIN -> Math.min(a, b);
