@@ -114,7 +114,7 @@ static final double NEGLIGIBLE_MODE_MASS = 2e-5;
   /** The work of its evaluations, and the fewest that it gets however costly they are. */
   static final double CORE_WORK = 15e9;
 
-  static final int FEWEST_CORE_EVALUATIONS = 60_000;
+  static final int CORE_EVALUATIONS_PER_AXIS = 32_000;
 
   private FitTuning() {}
 }

@@ -1,5 +1,6 @@
 package dev.psdflux.fit.latent;
 
+import org.jspecify.annotations.Nullable;
 import dev.psdflux.api.Box;
 import dev.psdflux.latent.Expansion;
 import dev.psdflux.numeric.BatchMath;
@@ -26,10 +27,12 @@ final class CoreDensity implements Density {
   private final LaplaceMarginal marginal;
   private final Expansion correction;
   private final Box hull;
+private final @Nullable MarginalGrid grid;
   private final Box box;
   private final BoundsLayer bounds;
 
-  CoreDensity(FreeDensity whole, LaplaceMarginal marginal, Expansion correction, Box hull) {
+  CoreDensity(FreeDensity whole, LaplaceMarginal marginal, Expansion correction, Box hull, Design design) {
+grid = MarginalGrid.ifWorthwhile(marginal, hull, design).orElse(null);
     this.whole = whole;
     this.marginal = marginal;
     this.correction = correction;
@@ -62,7 +65,7 @@ final class CoreDensity implements Density {
 
   @Override
   public double cost() {
-    return PESSIMISM * marginal.cost();
+    return PESSIMISM * (grid == null ? marginal.cost() : grid.cost() + correction.work());
   }
 
   @Override
@@ -89,7 +92,7 @@ final class CoreDensity implements Density {
           correction.newScratch(count),
           corrections);
       Stream.concat(
-              Stream.of(count == 0 ? new double[0] : marginal.logs(free)),
+              Stream.of(count == 0 ? new double[0] : grid == null ? marginal.logs(free) : grid.logs(free)),
               Arrays.stream(corrections))
           .forEach(part -> BatchMath.addScaled(out, 1, part, count));
     };

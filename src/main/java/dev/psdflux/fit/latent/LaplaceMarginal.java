@@ -1,5 +1,8 @@
 package dev.psdflux.fit.latent;
 
+import java.util.stream.Stream;
+import java.util.Collections;
+import java.util.List;
 import dev.psdflux.latent.Conditional;
 import dev.psdflux.latent.ConditionalMap;
 import dev.psdflux.latent.Split;
@@ -45,7 +48,7 @@ final class LaplaceMarginal {
 
   /** Returns about how many nanoseconds a point takes. */
   double cost() {
-    return 2 * (density.cost() + table.cost());
+    return 2 * density.cost() + table.cost();
   }
 
   double[] inParallel(double[][] hard) {
@@ -67,65 +70,58 @@ final class LaplaceMarginal {
    */
   double[] logs(double[][] hard) {
     int count = hard[0].length;
-    double[][] both =
-        Arrays.stream(hard)
-            .map(
-                values ->
-                    DoubleStream.concat(Arrays.stream(values), Arrays.stream(values)).toArray())
-            .toArray(double[][]::new);
-    double[][] normals = new double[typical.length][2 * count];
+    double[][] signs = new double[typical.length][count];
     for (int j = 0; j < typical.length; j++) {
-      Arrays.fill(normals[j], count, 2 * count, typical[j]);
+      Arrays.fill(signs[j], typical[j]);
     }
-    double[] weights = map(both, normals, false).logWeights;
-    double[] logs = new double[count];
-    Arrays.setAll(
-        logs, i -> Math.min(weights[i], weights[count + i] + SLACK + typical.length / 10.0));
+    List<Image> images = map(hard, List.of(new double[typical.length][count], signs), false);
+    double[] logs = images.get(0).logWeights;
+    Arrays.setAll(logs, i -> Math.min(logs[i], images.get(1).logWeights[i] + SLACK + typical.length / 10.0));
     return logs;
   }
 
   /** Maps normals to latent variables at some hard ones, and weighs them by the density. */
   Image map(double[][] hard, double[][] normals, boolean withGradients) {
+    return map(hard, Collections.singletonList(normals), withGradients).get(0);
+  }
+
+  /** Maps several blocks of normals, which share each factorisation. */
+  private List<Image> map(double[][] hard, List<double[][]> normals, boolean withGradients) {
     int count = hard[0].length;
-    Split split = table.split();
-    ConditionalMap map =
-        Objects.requireNonNullElseGet(idle.poll(), () -> new ConditionalMap(table));
-    double[][] user = Design.toUser(split, hard);
-    Image image =
-        new Image(
-            new double[normals.length][count],
-            new double[count],
-            new double[withGradients ? normals.length : 0][count]);
+    ConditionalMap map = Objects.requireNonNullElseGet(idle.poll(), () -> new ConditionalMap(table));
+    double[][] user = Design.toUser(table.split(), hard);
+    List<Image> images = Stream.generate(() -> new Image(new double[typical.length][count], new double[count], new double[withGradients ? typical.length : 0][count])).limit(normals.size()).toList();
     for (int first = 0; first < count; first += map.lanes()) {
       int points = Math.min(map.lanes(), count - first);
-      double[][] latent = Points.slice(normals, first, points);
-      double[] logs = new double[points];
-      double[] logJacobians = new double[points];
-      for (double[] values : latent) {
-        BatchMath.addSquaredDistance(logs, 0.5, values, 0, points);
-      }
       map.condition(Points.slice(user, first, points), points);
-      map.toLatent(latent, logJacobians);
-      double[][] gradients = new double[withGradients ? density.dimension : 0][points];
-      BatchMath.addScaled(
-          logs,
-          1,
-          density.evaluate(split.join(Points.slice(hard, first, points), latent), gradients),
-          points);
-      for (int i = 0; i < points; i++) {
-        image.logWeights[first + i] =
-            Double.isFinite(logs[i] - logJacobians[i])
-                ? logs[i] - logJacobians[i]
-                : Double.NEGATIVE_INFINITY;
-      }
-      paste(latent, image.latent, first);
-      if (withGradients) {
-        map.pullGradient(split.latentOf(gradients));
-        paste(split.latentOf(gradients), image.gradients, first);
+      for (int j = 0; j < normals.size(); j++) {
+        weigh(map, Points.slice(hard, first, points), Points.slice(normals.get(j), first, points), images.get(j), first);
       }
     }
     idle.add(map);
-    return image;
+    return images;
+  }
+
+  private void weigh(ConditionalMap map, double[][] hard, double[][] latent, Image into, int first) {
+    int points = hard[0].length;
+    Split split = table.split();
+    double[] logs = new double[points];
+    double[] logJacobians = new double[points];
+    for (double[] values : latent) {
+      BatchMath.addSquaredDistance(logs, 0.5, values, 0, points);
+    }
+    map.toLatent(latent, logJacobians);
+    double[][] gradients = new double[into.gradients.length > 0 ? density.dimension : 0][points];
+    BatchMath.addScaled(logs, 1, density.evaluate(split.join(hard, latent), gradients), points);
+    for (int i = 0; i < points; i++) {
+      double log = logs[i] - logJacobians[i];
+      into.logWeights[first + i] = Double.isFinite(log) ? log : Double.NEGATIVE_INFINITY;
+    }
+    paste(latent, into.latent, first);
+    if (gradients.length > 0) {
+      map.pullGradient(split.latentOf(gradients));
+      paste(split.latentOf(gradients), into.gradients, first);
+    }
   }
 
   private static void paste(double[][] part, double[][] whole, int first) {

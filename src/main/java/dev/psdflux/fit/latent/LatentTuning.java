@@ -59,6 +59,13 @@ final class LatentTuning {
   /** The points of an exploring round, for each hard variable and one more. */
   static final int SCOUTS_PER_AXIS = 16;
 
+  static final int FEWEST_SCOUTS = 16;
+
+  /** Where one Hessian takes more than this work, rounds shrink, down to this share. */
+  static final double HESSIAN_WORK = 8e6;
+
+  static final double LEAST_DESIGN_SHARE = 0.35;
+
   static final int MOST_ROUNDS = 14;
 
   /** Each round may go beyond the last by this share of its range. */

@@ -14,7 +14,11 @@ import java.util.stream.IntStream;
  * rows.
  */
 final class SparseHessian {
-  private static final int COLOURS_PER_BLOCK = 64;
+  private static final int COLOURS_PER_BLOCK = 128;
+
+  // With this many colours, differences are one-sided, over this share of the usual step.
+  private static final int MANY_COLOURS = 32;
+  private static final double ONE_SIDED_SHARE = 0.05;
 
   /** The variables, in the order of the matrix. */
   final int[] axes;
@@ -66,7 +70,7 @@ final class SparseHessian {
 
   /** Returns the gradients that one matrix takes. */
   int gradients() {
-    return 2 * groups.size();
+    return groups.size() < MANY_COLOURS ? 2 * groups.size() : groups.size() + 1;
   }
 
   /**
@@ -78,23 +82,22 @@ final class SparseHessian {
     double[] matrix = new double[pattern.entries()];
     for (int first = 0; first < groups.size(); first += COLOURS_PER_BLOCK) {
       List<int[]> part = groups.subList(first, Math.min(groups.size(), first + COLOURS_PER_BLOCK));
-      double[][] moved = new double[2 * part.size()][];
-      for (int j = 0; j < moved.length; j++) {
-        moved[j] = point.clone();
-        for (int axis : part.get(j / 2)) {
-          moved[j][axis] +=
-              (j % 2 == 0 ? 1 : -1)
-                  * Math.max(
-                      LatentTuning.HESSIAN_STEP * deviations[axis], 64 * Math.ulp(point[axis]));
+      boolean central = groups.size() < MANY_COLOURS;
+      double share = LatentTuning.HESSIAN_STEP * (central ? 1 : ONE_SIDED_SHARE);
+      double[][] moved = new double[part.size() + (central ? part.size() : 1)][];
+      Arrays.setAll(moved, j -> point.clone());
+      for (int j = 0; j < (central ? moved.length : part.size()); j++) {
+        for (int axis : part.get(j % part.size())) {
+          moved[j][axis] += (j < part.size() ? 1 : -1) * Math.max(share * deviations[axis], 64 * Math.ulp(point[axis]));
         }
       }
       double[][] slopes = density.gradientsAt(moved);
-      for (int j = 0; j < moved.length; j += 2) {
-        for (int axis : part.get(j / 2)) {
-          double step = moved[j][axis] - moved[j + 1][axis];
+      for (int j = 0; j < part.size(); j++) {
+        int back = part.size() + (central ? j : 0);
+        for (int axis : part.get(j)) {
+          double step = moved[j][axis] - moved[back][axis];
           for (int at = 0; at < rows[axis].length; at++) {
-            matrix[places[axis][at]] =
-                (slopes[j + 1][rows[axis][at]] - slopes[j][rows[axis][at]]) / step;
+            matrix[places[axis][at]] = (slopes[back][rows[axis][at]] - slopes[j][rows[axis][at]]) / step;
           }
         }
       }

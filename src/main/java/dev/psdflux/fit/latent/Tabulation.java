@@ -42,8 +42,9 @@ final class Tabulation {
     Split split = design.split;
     List<ConditionalMode> modes = design.modes;
     double[] origin = Points.select(modes.get(0).point(), split.latent());
-    Rotation rotation = Diagonalisation.of(run, design, full).orElse(null);
-    SparseCholesky pattern = rotation == null ? full : SparseCholesky.diagonal(full.size());
+    Diagonalisation.Basis basis = Diagonalisation.of(run, design, full).orElse(null);
+    Rotation rotation = basis == null ? null : basis.rotation();
+    SparseCholesky pattern = basis == null ? full : basis.pattern();
     double[][] columns = rotation == null ? new double[0][] : Dense.transpose(rotation.matrix());
     double[][] naturals = new double[modes.size()][];
     run.workers.forEach(
@@ -52,14 +53,7 @@ final class Tabulation {
           ConditionalMode mode = modes.get(index);
           double[] mean = Points.step(Points.select(mode.point(), split.latent()), -1, origin);
           double[] precision =
-              rotation == null
-                  ? mode.precision()
-                  : Arrays.stream(columns)
-                      .mapToDouble(
-                          column ->
-                              BatchMath.dot(
-                                  column, full.times(mode.precision(), column), column.length))
-                      .toArray();
+              rotation == null ? mode.precision() : rotated(full, mode.precision(), columns, pattern);
           naturals[index] =
               DoubleStream.concat(
                       Arrays.stream(precision),
@@ -79,6 +73,17 @@ final class Tabulation {
             .fit(Dense.transpose(naturals), probes(run, pattern, naturals), EXACT_ERROR);
     return new Conditional(
         split, split.hardBox(), pattern, origin, rotation, natural, Expansion.empty());
+  }
+
+  private static double[] rotated(SparseCholesky full, double[] precision, double[][] columns, SparseCholesky pattern) {
+    double[] entries = new double[pattern.entries()];
+    for (int column = 0; column < columns.length; column++) {
+      double[] pulled = full.times(precision, columns[column]);
+      for (int at = pattern.start(column); at < pattern.start(column + 1); at++) {
+        entries[at] = BatchMath.dot(columns[pattern.row(at)], pulled, pulled.length);
+      }
+    }
+    return entries;
   }
 
   private static double growth(SparseCholesky pattern, double[] precision, double[] central) {
