@@ -76,7 +76,7 @@ final class RivalsBench {
     return Math.ceil(1e9 * row.get("fit") / Math.max(0, row.get(rival) - row.get("reader")));
   }
 
-  private static void print(
+  static void print(
       Map<String, ToDoubleFunction<Map<String, Double>>> figures,
       Map<String, Map<String, Double>> results) {
     System.out.println("\n| | " + String.join(" | ", results.keySet()) + " |");
