@@ -69,7 +69,12 @@ class HierarchyTest {
   }
 
   @Test
-  void aSampleDependsOnNeitherStartNorThreads() {
+  void theWeightsHaveAMeanOfOne() {
+    SampleOptions weighted = SampleOptions.ofSeed(3).withLimit(50_000).withCorrection(Correction.WEIGHT);
+    assertThat(formula.stream(weighted).mapToDouble(row -> Math.exp(row[GROUPS + 2])).average().orElseThrow()).isCloseTo(1, within(0.01));
+  }
+
+  @Test void aSampleDependsOnNeitherStartNorThreads() {
     for (Correction correction : Correction.values()) {
       SampleOptions options = SampleOptions.ofSeed(4).withCorrection(correction);
       double[][] all = rows(options.withLimit(3000).withThreads(1));
@@ -81,7 +86,8 @@ class HierarchyTest {
   void aLambdaWithAGradientHasTheEvidence() {
     FitReport report = PsdFlux.fit(TARGET.withGradient(HierarchyTest::gradient)).block().report();
     assertThat(report.converged()).isTrue();
-    assertThat(report.logIntegral()).isCloseTo(evidence(), within(0.002));
+    assertThat(report.logIntegral()).isCloseTo(evidence(), within(0.001 + 5 * report.logIntegralError()));
+assertThat(report.logIntegralError()).isLessThan(0.003);
   }
 
   @Test

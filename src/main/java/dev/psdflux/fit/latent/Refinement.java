@@ -1,5 +1,6 @@
 package dev.psdflux.fit.latent;
 
+import dev.psdflux.latent.Skew;
 import static dev.psdflux.fit.latent.LatentTuning.FEWEST_SHAPE_POINTS;
 import static dev.psdflux.fit.latent.LatentTuning.MOST_SHAPE_POINTS;
 import static dev.psdflux.fit.latent.LatentTuning.NEGLIGIBLE_SKEW;
@@ -30,6 +31,12 @@ final class Refinement {
   // Far from normal, the first terms of an expansion overshoot.
   private static final double LARGEST_RESIDUAL = 3;
   private static final double SHAPE_ERROR = 1e-8;
+
+  // Passes go on while the next should gain this share, or the squared distance is above the last.
+  private static final int MOST_PASSES = 4;
+  private static final double LEFT_BY_A_PASS = 40;
+  private static final double WORTHWHILE = 0.15;
+  private static final double FAR_OFF = 0.1;
 
   private final FreeDensity density;
   private final Design design;
@@ -64,21 +71,28 @@ final class Refinement {
   }
 
   Outcome run() {
-    double[][] before = weigh(plain);
-    double aim = density.run.aim();
-    double plainDistance = mean(before[1]);
-    if (plainDistance < NEGLIGIBLE_SKEW * aim * aim) {
-      return new Outcome(plain.table, Expansion.empty(), Math.sqrt(plainDistance));
+    double[][] best = weigh(plain);
+    double negligible = NEGLIGIBLE_SKEW * density.run.aim() * density.run.aim();
+    if (mean(best[1]) < negligible) {
+      return new Outcome(plain.table, Expansion.empty(), Math.sqrt(mean(best[1])));
     }
-    LaplaceMarginal skewed =
-        new LaplaceMarginal(density, plain.table.with(plain.table.reach(), shape()));
-    double[][] after = weigh(skewed);
-    boolean helps = mean(after[1]) < plainDistance - NEGLIGIBLE_SKEW * aim * aim;
-    FitRun.trace(
-        "given the hard variables, the distance is {}, and {} with a skew",
-        Math.sqrt(plainDistance),
-        Math.sqrt(mean(after[1])));
-    double[][] best = helps ? after : before;
+    Conditional table = plain.table;
+    for (int pass = 0; pass < MOST_PASSES; pass++) {
+      Conditional next = table.with(table.reach(), improve(table.shape()));
+      double[][] after = weigh(new LaplaceMarginal(density, next));
+      double before = mean(best[1]);
+      double now = mean(after[1]);
+      FitRun.trace("given the hard variables, a skew takes the distance from {} to {}", Math.sqrt(before), Math.sqrt(now));
+      if (now < before - negligible) {
+        table = next;
+        best = after;
+      }
+      // A pass leaves an error of about the square of what it mends, until other errors prevail.
+      double gain = before - now;
+      if (!(gain > negligible) || (now < FAR_OFF && LEFT_BY_A_PASS * gain * gain / size < WORTHWHILE * now + negligible)) {
+        break;
+      }
+    }
     double[] gaps = Points.step(best[0], -1, plain.inParallel(Points.select(design.free, rows)));
     double[] weights = Points.select(design.weights, rows);
     for (int j = 0; j < gaps.length; j++) {
@@ -88,7 +102,7 @@ final class Refinement {
     }
     double[][] target = {gaps};
     return new Outcome(
-        helps ? skewed.table : plain.table,
+        table,
         selection(weights).fit(target, target, SHAPE_ERROR),
         Math.sqrt(mean(best[1])));
   }
@@ -113,27 +127,12 @@ final class Refinement {
     return figures;
   }
 
-  /** Regresses what the normal leaves of each derivative on 1, z and z^2 - 1. */
-  private Expansion shape() {
-    double[][] byPoint = new double[rows.length][Conditional.SHAPE_NUMBERS * size];
-    atEachPoint(
-        (j, normals) -> {
-          double[][] gradients = plain.map(repeated(j), normals, true).gradients();
-          for (int axis = 0; axis < size; axis++) {
-            for (int i = 0; i < draws; i++) {
-              double z = normals[axis][i];
-              double residual =
-                  Double.isFinite(gradients[axis][i])
-                      ? Math.max(
-                              -LARGEST_RESIDUAL, Math.min(LARGEST_RESIDUAL, gradients[axis][i] + z))
-                          / draws
-                      : 0;
-              byPoint[j][3 * axis] += residual;
-              byPoint[j][3 * axis + 1] += residual * z / 2;
-              byPoint[j][3 * axis + 2] += residual * (z * z - 1) / 6;
-            }
-          }
-        });
+  /** Regresses what a shape leaves of each derivative on 1, z and z^2 - 1, and adds that to it. */
+  private Expansion improve(Expansion shape) {
+    double[][] current = new double[Conditional.SHAPE_NUMBERS * size][rows.length];
+    shape.evaluate(design.split.hardBox(), Points.select(design.user, rows), rows.length, shape.newScratch(rows.length), current);
+    double[][] byPoint = Dense.transpose(current);
+    atEachPoint((j, normals) -> improve(byPoint[j], repeated(j), normals));
     double[][] functions = Dense.transpose(byPoint);
     UniformRandomProvider random = density.run.newRandom();
     double[][] probes = new double[PROBES][rows.length];
@@ -146,6 +145,23 @@ final class Refinement {
       }
     }
     return selection(Points.select(design.weights, rows)).fit(functions, probes, SHAPE_ERROR);
+  }
+
+  private void improve(double[] shape, double[][] hard, double[][] normals) {
+    double[][][] skewed = new double[size][][];
+    Arrays.setAll(skewed, j -> Skew.withDerivatives(normals[j], shape[3 * j], shape[3 * j + 1], shape[3 * j + 2]));
+    double[][] gradients = plain.map(hard, Arrays.stream(skewed).map(parts -> parts[0]).toArray(double[][]::new), true).gradients();
+    for (int axis = 0; axis < size; axis++) {
+      double scale = Math.max(0.5, 1 + shape[3 * axis + 1]);
+      for (int i = 0; i < draws; i++) {
+        double z = normals[axis][i];
+        double left = gradients[axis][i] * skewed[axis][1][i] + skewed[axis][2][i] + z;
+        double residual = Double.isFinite(left) ? Math.max(-LARGEST_RESIDUAL, Math.min(LARGEST_RESIDUAL, left)) / draws : 0;
+        shape[3 * axis] += scale * residual;
+        shape[3 * axis + 1] += scale * residual * z / 2;
+        shape[3 * axis + 2] += residual * (z * z - 1) / 6;
+      }
+    }
   }
 
   private TermSelection selection(double[] weights) {

@@ -65,7 +65,8 @@ public final class LatentValidation {
   private final ParetoTail tail;
   private final double otherModes;
   private double logWeightSoFar = Double.NEGATIVE_INFINITY;
-  private double spoilt;
+  private final boolean[] fromTails;
+ private double spoilt;
   private double drifted;
 
   /**
@@ -98,6 +99,7 @@ public final class LatentValidation {
                         0.6)
                     / round);
     logs = new LatentCursor.Logs(size);
+fromTails = new boolean[size];
     sample =
         new ImportanceSample(
             new double[0][],
@@ -143,7 +145,7 @@ public final class LatentValidation {
             .filter(i -> sample.excluded()[i])
             .mapToDouble(i -> shares[i])
             .sum();
-    double kept = Math.max(Double.MIN_NORMAL, 1 - refused);
+    double kept = Math.max(Double.MIN_NORMAL, (1 - refused) * (1 - lost(false)));
     double logIntegral = estimate.logRatio() + Elementary.log(kept);
     RejectionBound chosen = BoundChoice.choose(sample, logs.model(), logs.tails(), logIntegral);
     RejectionBound bound =
@@ -152,7 +154,7 @@ public final class LatentValidation {
             chosen.logBound(),
             chosen.acceptanceRate(),
             Math.min(1, chosen.massAbove() + missingMass()),
-            keptProposals(chosen));
+            chosen.keptShare() * (1 - chosen.tailShare() * lost(true) - (1 - chosen.tailShare()) * lost(false)));
     boolean converged =
         distance() <= run.options.tolerance() && estimate.effectiveSize() >= LEAST_EFFECTIVE_SIZE;
     if (otherModes > 0) {
@@ -181,7 +183,7 @@ public final class LatentValidation {
         estimate.logRatioError()
             + margin / CLEAR_EVIDENCE
             - Elementary.log(1 - missingMass()) / 2
-            + Math.sqrt(refused / kept / shares.length)
+            + Math.sqrt((1 - kept) / kept / ((1 - TAILS_SHARE) * shares.length))
             + 16 * Math.ulp(logIntegral);
     return new Fitted(
         core.withKeptShare(kept),
@@ -210,12 +212,12 @@ public final class LatentValidation {
         otherModes + Math.max(drifted, Validation.massBeyondLargest(tail, sample.size())));
   }
 
-  // Draws out of reach have no density on record, but a stream makes and refuses them all the same.
-  private double keptProposals(RejectionBound bound) {
-    long lost =
-        Arrays.stream(sample.logProposal()).filter(log -> log == Double.POSITIVE_INFINITY).count();
-    return bound.keptShare()
-        * Math.max(0.5, 1 - bound.tailShare() * lost / (TAILS_SHARE * sample.size()));
+  /**
+   * Returns the share of the model's draws, or of its tails', that lie out of bounds or of reach.
+   * They have no density on record, but a stream makes and refuses them all the same.
+   */
+  private double lost(boolean ofTails) {
+    return IntStream.range(0, fromTails.length).filter(i -> fromTails[i] == ofTails).map(i -> sample.logProposal()[i] == Double.POSITIVE_INFINITY ? 1 : 0).average().orElse(0);
   }
 
   private void drawRound(int first) {
@@ -244,7 +246,10 @@ public final class LatentValidation {
           for (int axis = 0; axis < part.length; axis++) {
             System.arraycopy(part[axis], 0, axes[axis], block * BLOCK, BLOCK);
           }
-          spoiltShares[block] = record(first + block * BLOCK, part, drawn, read);
+          for (int i = 0; i < BLOCK; i++) {
+ fromTails[first + block * BLOCK + i] = cursors.get(block).isFromTails(i);
+}
+spoiltShares[block] = record(first + block * BLOCK, part, drawn, read);
         });
     spoilt += Arrays.stream(spoiltShares).sum();
     DensityOracle.Values values = run.oracle.evaluate(axes);

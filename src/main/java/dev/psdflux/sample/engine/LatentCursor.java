@@ -41,6 +41,7 @@ public final class LatentCursor {
   private final double[][] z;
   private final double[] logJacobians;
   private final double[] squares;
+ private double[] widths = new double[0];
 
   /** The log densities of a block under the model, and under its heavy tails. */
   public record Logs(double[] model, double[] tails) {
@@ -93,7 +94,7 @@ public final class LatentCursor {
       @Nullable Logs logs) {
     double[][] hard = split.hardOf(axes);
     core.draw(engines, random, hard, count);
-    double[] widths = tailShare > 0 ? drawTails(random, hard, count, tailShare) : new double[0];
+    widths = tailShare > 0 ? drawTails(random, hard, count, tailShare) : new double[0];
     if (logs != null) {
       weighCore(hard, count, logs);
     }
@@ -126,6 +127,11 @@ public final class LatentCursor {
     for (int i = 0; i < count; i++) {
       hard[0][i] = isInReach(hard, i) ? hard[0][i] : Double.NaN;
     }
+  }
+
+  /** Returns whether a row of the last draw came from the heavy tails. */
+  public boolean isFromTails(int row) {
+    return widths.length > 0 && widths[row] != 1;
   }
 
   /** Writes the densities of {@link #draw} at some points, which are never NaN. */
@@ -167,15 +173,14 @@ public final class LatentCursor {
     }
     double[][] drawn = new double[hard.length][chosen];
     tails.draw(random, drawn, chosen);
-    double[] widths = new double[count];
-    Arrays.fill(widths, 1);
+    double[] factors = new double[count]; Arrays.fill(factors, 1);
     for (int i = 0; i < chosen; i++) {
-      widths[rows[i]] = Math.sqrt(freedom / 2 / Draws.gamma(random, freedom / 2));
+      factors[rows[i]] = Math.sqrt(freedom / 2 / Draws.gamma(random, freedom / 2));
       for (int axis = 0; axis < hard.length; axis++) {
         hard[axis][rows[i]] = drawn[axis][i];
       }
     }
-    return widths;
+    return factors;
   }
 
   private void weighCore(double[][] hard, int count, Logs logs) {
