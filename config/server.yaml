@@ -40,7 +40,8 @@ limits:
   # A Stan program's operations on its parameters, its terms, and the numbers that it holds at once.
   # It may also take 10 steps for each of dataCells, and 200 for each number in its data.
   # programOperations: a thousandth of the heap's bytes
-  dimension: 16
+  # Variables, or free parameters.
+  # dimension: one for each 512 KB of heap, up to 4096
   # Centers in an uploaded model, and `centers` and `evaluations` under a problem's `fit`.
   centers: 1000
   designPoints: 200000
