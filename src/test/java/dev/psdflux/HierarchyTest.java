@@ -1,22 +1,23 @@
 package dev.psdflux;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import java.util.Arrays;
+import static org.assertj.core.api.Assertions.within;
+
 import dev.psdflux.api.Box;
-import java.util.stream.DoubleStream;
 import dev.psdflux.api.FitReport;
-import dev.psdflux.testing.GoodnessOfFit;
 import dev.psdflux.api.PsdFluxException;
-import java.util.Random;
 import dev.psdflux.api.SampleOptions;
+import dev.psdflux.api.SampleOptions.Correction;
+import dev.psdflux.testing.GoodnessOfFit;
+import java.util.Arrays;
+import java.util.Random;
 import java.util.StringJoiner;
+import java.util.stream.DoubleStream;
+import org.apache.commons.numbers.gamma.Erfc;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import dev.psdflux.api.SampleOptions.Correction;
-import org.junit.jupiter.api.BeforeAll;
-import org.apache.commons.numbers.gamma.Erfc;
 
 /** A funnel of 42 variables whose scale has a known marginal, through the Java API. */
 @Timeout(180)
@@ -24,7 +25,10 @@ class HierarchyTest {
   private static final int GROUPS = 40;
   private static final double[] Y = new Random(1).doubles(GROUPS, -2, 2).toArray();
   private static final double ROOT = Math.log(2 * Math.PI) / 2;
-  private static final Target TARGET = Target.ofLogDensity(HierarchyTest::logDensity, Box.unbounded(GROUPS + 2).with(0, 0, Double.POSITIVE_INFINITY));
+  private static final Target TARGET =
+      Target.ofLogDensity(
+          HierarchyTest::logDensity,
+          Box.unbounded(GROUPS + 2).with(0, 0, Double.POSITIVE_INFINITY));
   private static final double BIN = 0.05;
   private static final int BINS = 60;
   private static FittedModel formula;
@@ -45,15 +49,22 @@ class HierarchyTest {
   void aSavedModelCorrectsToThePosteriorDownTheFunnel() {
     long[] scales = new long[BINS];
     long[] residuals = new long[10];
-    formula.stream(SampleOptions.ofSeed(1).withLimit(200_000).withCorrection(Correction.REJECT)).forEach(row -> {
-      scales[(int) Math.min(BINS - 1, row[0] / BIN)]++;
-      double shrink = row[0] * row[0] / (1 + row[0] * row[0]);
-      double z = (row[9] - row[1] - shrink * (Y[7] - row[1])) / Math.sqrt(shrink);
-      residuals[(int) (5 * Erfc.value(z / Math.sqrt(2)))]++;
-    });
-    assertThat(GoodnessOfFit.againstWeights(scales, masses(1))).isGreaterThan(GoodnessOfFit.FALSE_ALARM);
-    assertThat(GoodnessOfFit.againstWeights(scales, masses(1.02))).isLessThan(GoodnessOfFit.FALSE_ALARM);
-    assertThat(GoodnessOfFit.againstWeights(residuals, DoubleStream.generate(() -> 1).limit(10).toArray())).isGreaterThan(GoodnessOfFit.FALSE_ALARM);
+    formula.stream(SampleOptions.ofSeed(1).withLimit(200_000).withCorrection(Correction.REJECT))
+        .forEach(
+            row -> {
+              scales[(int) Math.min(BINS - 1, row[0] / BIN)]++;
+              double shrink = row[0] * row[0] / (1 + row[0] * row[0]);
+              double z = (row[9] - row[1] - shrink * (Y[7] - row[1])) / Math.sqrt(shrink);
+              residuals[(int) (5 * Erfc.value(z / Math.sqrt(2)))]++;
+            });
+    assertThat(GoodnessOfFit.againstWeights(scales, masses(1)))
+        .isGreaterThan(GoodnessOfFit.FALSE_ALARM);
+    assertThat(GoodnessOfFit.againstWeights(scales, masses(1.02)))
+        .isLessThan(GoodnessOfFit.FALSE_ALARM);
+    assertThat(
+            GoodnessOfFit.againstWeights(
+                residuals, DoubleStream.generate(() -> 1).limit(10).toArray()))
+        .isGreaterThan(GoodnessOfFit.FALSE_ALARM);
   }
 
   @Test
@@ -62,7 +73,8 @@ class HierarchyTest {
     for (double[] row : rows(SampleOptions.ofSeed(2).withLimit(2000).withLogDensity(true))) {
       double[] point = Arrays.copyOf(row, GROUPS + 2);
       assertThat(formula.logDensity(point)).isCloseTo(row[GROUPS + 2], within(1e-6));
-      squares += Math.pow(1 - Math.exp((logDensity(point) - evidence() - row[GROUPS + 2]) / 2), 2) / 2000;
+      squares +=
+          Math.pow(1 - Math.exp((logDensity(point) - evidence() - row[GROUPS + 2]) / 2), 2) / 2000;
     }
     assertThat(formula.report().converged()).isTrue();
     assertThat(Math.sqrt(squares)).isLessThan(1.2 * formula.report().hellinger());
@@ -70,15 +82,23 @@ class HierarchyTest {
 
   @Test
   void theWeightsHaveAMeanOfOne() {
-    SampleOptions weighted = SampleOptions.ofSeed(3).withLimit(50_000).withCorrection(Correction.WEIGHT);
-    assertThat(formula.stream(weighted).mapToDouble(row -> Math.exp(row[GROUPS + 2])).average().orElseThrow()).isCloseTo(1, within(0.01));
+    SampleOptions weighted =
+        SampleOptions.ofSeed(3).withLimit(50_000).withCorrection(Correction.WEIGHT);
+    assertThat(
+            formula.stream(weighted)
+                .mapToDouble(row -> Math.exp(row[GROUPS + 2]))
+                .average()
+                .orElseThrow())
+        .isCloseTo(1, within(0.01));
   }
 
-  @Test void aSampleDependsOnNeitherStartNorThreads() {
+  @Test
+  void aSampleDependsOnNeitherStartNorThreads() {
     for (Correction correction : Correction.values()) {
       SampleOptions options = SampleOptions.ofSeed(4).withCorrection(correction);
       double[][] all = rows(options.withLimit(3000).withThreads(1));
-      assertThat(rows(options.withStart(1234).withLimit(1766).withThreads(3))).isEqualTo(Arrays.copyOfRange(all, 1234, 3000));
+      assertThat(rows(options.withStart(1234).withLimit(1766).withThreads(3)))
+          .isEqualTo(Arrays.copyOfRange(all, 1234, 3000));
     }
   }
 
@@ -86,15 +106,24 @@ class HierarchyTest {
   void aLambdaWithAGradientHasTheEvidence() {
     FitReport report = PsdFlux.fit(TARGET.withGradient(HierarchyTest::gradient)).block().report();
     assertThat(report.converged()).isTrue();
-    assertThat(report.logIntegral()).isCloseTo(evidence(), within(0.001 + 5 * report.logIntegralError()));
-assertThat(report.logIntegralError()).isLessThan(0.003);
+    assertThat(report.logIntegral())
+        .isCloseTo(evidence(), within(0.001 + 5 * report.logIntegralError()));
+    assertThat(report.logIntegralError()).isLessThan(0.003);
   }
 
   @Test
   void whatCannotWorkIsRefusedWithItsCause() {
-    assertThatThrownBy(() -> PsdFlux.fit(TARGET).block()).hasMessageContaining("without a gradient");
-    assertThatThrownBy(() -> PsdFlux.fit(TARGET.withGradient(x -> Arrays.stream(gradient(x)).map(slope -> 1.1 * slope).toArray())).block()).hasMessageContaining("wrong for");
-    assertThatThrownBy(() -> Box.unbounded(Box.MAX_VARIABLES + 1)).hasMessageContaining("past the limit of 4096");
+    assertThatThrownBy(() -> PsdFlux.fit(TARGET).block())
+        .hasMessageContaining("without a gradient");
+    assertThatThrownBy(
+            () ->
+                PsdFlux.fit(
+                        TARGET.withGradient(
+                            x -> Arrays.stream(gradient(x)).map(slope -> 1.1 * slope).toArray()))
+                    .block())
+        .hasMessageContaining("wrong for");
+    assertThatThrownBy(() -> Box.unbounded(Box.MAX_VARIABLES + 1))
+        .hasMessageContaining("past the limit of 4096");
     assertThatThrownBy(formula::closedForm).isInstanceOf(PsdFluxException.class);
   }
 
@@ -103,7 +132,8 @@ assertThat(report.logIntegralError()).isLessThan(0.003);
   }
 
   private static double logDensity(double[] x) {
-    double log = -x[0] - x[1] * x[1] / 50 - Math.log(5) - GROUPS * Math.log(x[0]) - (2 * GROUPS + 1) * ROOT;
+    double log =
+        -x[0] - x[1] * x[1] / 50 - Math.log(5) - GROUPS * Math.log(x[0]) - (2 * GROUPS + 1) * ROOT;
     for (int j = 0; j < GROUPS; j++) {
       log -= (Math.pow((x[j + 2] - x[1]) / x[0], 2) + Math.pow(Y[j] - x[j + 2], 2)) / 2;
     }
@@ -136,8 +166,13 @@ assertThat(report.logIntegralError()).isLessThan(0.003);
       double s = (step + 0.5) * BIN / 100 / stretch;
       double within = 1 + s * s;
       double common = within + 25 * GROUPS;
-      double twice = (GROUPS - 1) * Math.log(within) + Math.log(common) + squares / within + GROUPS * mean * mean / common;
-      masses[Math.min(BINS - 1, step / 100)] += Math.exp(-s - GROUPS * ROOT - twice / 2) * BIN / 100;
+      double twice =
+          (GROUPS - 1) * Math.log(within)
+              + Math.log(common)
+              + squares / within
+              + GROUPS * mean * mean / common;
+      masses[Math.min(BINS - 1, step / 100)] +=
+          Math.exp(-s - GROUPS * ROOT - twice / 2) * BIN / 100;
     }
     return masses;
   }

@@ -1,13 +1,5 @@
 package dev.psdflux.fit;
 
-import dev.psdflux.numeric.Dense;
-import dev.psdflux.numeric.Elementary;
-import java.util.stream.IntStream;
-import dev.psdflux.sample.engine.MixtureSampler;
-import dev.psdflux.fit.search.Mode;
-import dev.psdflux.sample.engine.ModelCursor;
-import static dev.psdflux.fit.FitTuning.UNCOVERED_LOG_RATIO;
-import static dev.psdflux.fit.FitTuning.NEGLIGIBLE_MODE_MASS;
 import static dev.psdflux.fit.FitTuning.CROWDED_CLUSTERS;
 import static dev.psdflux.fit.FitTuning.DENSE_DIMENSION;
 import static dev.psdflux.fit.FitTuning.DENSE_WARP_REACH;
@@ -23,9 +15,11 @@ import static dev.psdflux.fit.FitTuning.LATEST_NEW_SEARCH;
 import static dev.psdflux.fit.FitTuning.LOW_DIMENSION_WORK;
 import static dev.psdflux.fit.FitTuning.MOST_SEARCHES;
 import static dev.psdflux.fit.FitTuning.MOST_VALIDATIONS;
+import static dev.psdflux.fit.FitTuning.NEGLIGIBLE_MODE_MASS;
 import static dev.psdflux.fit.FitTuning.PLAIN_EVALUATIONS;
 import static dev.psdflux.fit.FitTuning.POOR_START;
 import static dev.psdflux.fit.FitTuning.SURPRISE;
+import static dev.psdflux.fit.FitTuning.UNCOVERED_LOG_RATIO;
 import static dev.psdflux.fit.FitTuning.WARP_SHORTFALL;
 import static dev.psdflux.fit.FitTuning.WORK_BEFORE_CONDITIONALS;
 
@@ -35,14 +29,20 @@ import dev.psdflux.fit.importance.ImportanceSample;
 import dev.psdflux.fit.kernel.ModelGrowth;
 import dev.psdflux.fit.run.FitRun;
 import dev.psdflux.fit.run.UnconstrainedTarget;
+import dev.psdflux.fit.search.Mode;
 import dev.psdflux.fit.search.ModeSearch;
 import dev.psdflux.fit.transport.AdaptiveImportanceSampler;
 import dev.psdflux.fit.validate.Validation;
 import dev.psdflux.mixture.Fitted;
+import dev.psdflux.numeric.Dense;
+import dev.psdflux.numeric.Elementary;
+import dev.psdflux.sample.engine.MixtureSampler;
+import dev.psdflux.sample.engine.ModelCursor;
 import dev.psdflux.target.Form;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -101,29 +101,38 @@ final class AutoFit {
         run.dimension >= HIERARCHY_DIMENSION
             && run.density.hasGradient()
             && run.options.warp()
-            
             && run.oracle.remaining() >= HIERARCHY_EVALUATIONS;
     try {
-      return possible ? Optional.of(HierarchicalFit.fit(run.aside())).filter(this::coversModes) : Optional.empty();
+      return possible
+          ? Optional.of(HierarchicalFit.fit(run.aside())).filter(this::coversModes)
+          : Optional.empty();
     } catch (PsdFluxException unsuited) {
       FitRun.trace("no hierarchy: {}", String.valueOf(unsuited.getMessage()));
       return Optional.empty();
     }
   }
 
-  /** A hierarchy follows one branch of modes, so it must be held against all that the search found. */
-private boolean coversModes(Fitted hierarchy) {
-List<Mode> modes = search.clusters().stream().flatMap(List::stream).toList();
-double[][] free = Dense.transpose(modes.stream().map(Mode::point).toArray(double[][]::new));
-double[] logs = new double[modes.size()];
-new ModelCursor(hierarchy, new MixtureSampler(hierarchy.mixture())).logDensity(target.toUser(free), logs.length, logs);
-double[] heights = target.heights(free, logs);
-double logIntegral = hierarchy.report().logIntegral();
-double missed = IntStream.range(0, logs.length).filter(j -> modes.get(j).height() - logIntegral > heights[j] + UNCOVERED_LOG_RATIO).mapToDouble(j -> Elementary.exp(modes.get(j).logMass() - logIntegral)).sum();
-FitRun.trace("the hierarchy misses modes with a mass of {}", missed);
-return missed < NEGLIGIBLE_MODE_MASS; }
+  /**
+   * A hierarchy follows one branch of modes, so it must be held against all that the search found.
+   */
+  private boolean coversModes(Fitted hierarchy) {
+    List<Mode> modes = search.clusters().stream().flatMap(List::stream).toList();
+    double[][] free = Dense.transpose(modes.stream().map(Mode::point).toArray(double[][]::new));
+    double[] logs = new double[modes.size()];
+    new ModelCursor(hierarchy, new MixtureSampler(hierarchy.mixture()))
+        .logDensity(target.toUser(free), logs.length, logs);
+    double[] heights = target.heights(free, logs);
+    double logIntegral = hierarchy.report().logIntegral();
+    double missed =
+        IntStream.range(0, logs.length)
+            .filter(j -> modes.get(j).height() - logIntegral > heights[j] + UNCOVERED_LOG_RATIO)
+            .mapToDouble(j -> Elementary.exp(modes.get(j).logMass() - logIntegral))
+            .sum();
+    FitRun.trace("the hierarchy misses modes with a mass of {}", missed);
+    return missed < NEGLIGIBLE_MODE_MASS;
+  }
 
-private Fitted fitDirectly(Survey first) {
+  private Fitted fitDirectly(Survey first) {
     boolean partitionFollows = run.options.warp() && run.dimension <= LOW_DIMENSION_WORK.length;
     run.asStage(
         partitionFollows ? LOW_DIMENSION_WORK[run.dimension - 1] : 1, () -> fitKernels(first));

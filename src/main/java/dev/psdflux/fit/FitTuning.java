@@ -91,21 +91,19 @@ final class FitTuning {
   /** The most warps behind a partition's heavy tails; each costs time in a corrected stream. */
   static final int MOST_GUIDES = 16;
 
-  /**
-   * From this dimension on, a density with a gradient may be fitted as a hierarchy.
-   */
+  /** From this dimension on, a density with a gradient may be fitted as a hierarchy. */
   static final int HIERARCHY_DIMENSION = 6;
 
   /** That needs about this many evaluations. */
   static final int HIERARCHY_EVALUATIONS = 600_000;
 
   /** A hierarchy misses a mode where the density exceeds it by this, in logs. */
-static final double UNCOVERED_LOG_RATIO = 2;
+  static final double UNCOVERED_LOG_RATIO = 2;
 
-/** It may miss modes of this much mass, which adds under 0.005 to its distance. */
-static final double NEGLIGIBLE_MODE_MASS = 2e-5;
+  /** It may miss modes of this much mass, which adds under 0.005 to its distance. */
+  static final double NEGLIGIBLE_MODE_MASS = 2e-5;
 
-/** The share of the tolerance for the PSD model of a hierarchy's hard variables. */
+  /** The share of the tolerance for the PSD model of a hierarchy's hard variables. */
   static final double CORE_TOLERANCE_SHARE = 0.7;
 
   /** Nor need that model be closer than this share of the latent variables' distance. */

@@ -1,9 +1,9 @@
 package dev.psdflux.fit;
 
 import static dev.psdflux.fit.FitTuning.CORE_AIM_OF_CONDITIONAL;
+import static dev.psdflux.fit.FitTuning.CORE_EVALUATIONS_PER_AXIS;
 import static dev.psdflux.fit.FitTuning.CORE_TOLERANCE_SHARE;
 import static dev.psdflux.fit.FitTuning.CORE_WORK;
-import static dev.psdflux.fit.FitTuning.CORE_EVALUATIONS_PER_AXIS;
 
 import dev.psdflux.api.FitOptions;
 import dev.psdflux.fit.latent.LatentFit;
@@ -26,7 +26,9 @@ final class HierarchicalFit {
                 CORE_TOLERANCE_SHARE * run.options.tolerance(),
                 CORE_AIM_OF_CONDITIONAL * latent.distance()));
     double affordable =
-        Math.max((double) CORE_EVALUATIONS_PER_AXIS * latent.core().box().dimension(), CORE_WORK * Density.PESSIMISM / latent.core().cost());
+        Math.max(
+            (double) CORE_EVALUATIONS_PER_AXIS * latent.core().box().dimension(),
+            CORE_WORK * Density.PESSIMISM / latent.core().cost());
     FitOptions options =
         FitOptions.defaults()
             .withSeed(run.newRandom().nextLong())

@@ -2,10 +2,10 @@ package dev.psdflux.formula;
 
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.op.Op;
 import dev.psdflux.graph.SourceException;
 import dev.psdflux.graph.library.Registry;
 import dev.psdflux.graph.library.ScalarFunction;
+import dev.psdflux.graph.op.Op;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -51,7 +51,8 @@ final class Functions {
     try {
       return function.apply(graph, nodes);
     } catch (SourceException refusal) {
-      throw new SourceException(refusal.code(), name.offset(), String.valueOf(refusal.getMessage()));
+      throw new SourceException(
+          refusal.code(), name.offset(), String.valueOf(refusal.getMessage()));
     }
   }
 

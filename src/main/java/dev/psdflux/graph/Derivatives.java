@@ -1,6 +1,7 @@
 package dev.psdflux.graph;
 
 import dev.psdflux.graph.op.Op;
+
 /** The partial derivatives of the operations. At a kink, either side's will do. */
 final class Derivatives {
   static final double LOG_ROOT_TWO_PI = 0.9189385332046728;

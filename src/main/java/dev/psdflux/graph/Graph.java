@@ -1,8 +1,8 @@
 package dev.psdflux.graph;
 
-import dev.psdflux.graph.op.Scalars;
-import dev.psdflux.graph.op.Op;
 import dev.psdflux.api.ErrorCode;
+import dev.psdflux.graph.op.Op;
+import dev.psdflux.graph.op.Scalars;
 import java.util.Arrays;
 import java.util.List;
 

@@ -1,7 +1,8 @@
 package dev.psdflux.graph;
 
-import dev.psdflux.graph.op.Scalars;
 import dev.psdflux.graph.op.Op;
+import dev.psdflux.graph.op.Scalars;
+
 /**
  * The natural interval extension of a formula: a range that holds every value, other than NaN, that
  * it takes on a box. It is for one thread at a time.

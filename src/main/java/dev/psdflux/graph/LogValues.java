@@ -1,7 +1,7 @@
 package dev.psdflux.graph;
 
-import dev.psdflux.graph.op.Scalars;
 import dev.psdflux.graph.op.Op;
+import dev.psdflux.graph.op.Scalars;
 import dev.psdflux.numeric.Elementary;
 
 /**

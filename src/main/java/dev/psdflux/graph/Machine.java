@@ -1,8 +1,8 @@
 package dev.psdflux.graph;
 
-import dev.psdflux.graph.op.Operand;
 import dev.psdflux.graph.op.Loops;
 import dev.psdflux.graph.op.Op;
+import dev.psdflux.graph.op.Operand;
 import dev.psdflux.numeric.Checkpoint;
 import java.util.Arrays;
 

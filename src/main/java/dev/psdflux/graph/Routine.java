@@ -1,7 +1,7 @@
 package dev.psdflux.graph;
 
-import dev.psdflux.graph.op.Operand;
 import dev.psdflux.graph.op.Op;
+import dev.psdflux.graph.op.Operand;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,7 @@
 package dev.psdflux.graph;
 
 import dev.psdflux.graph.op.Op;
+
 /**
  * The derivatives of a special function's node. Those by a shape or an order have no closed form,
  * and are central differences of the fourth order, good to about nine digits.

@@ -1,7 +1,7 @@
 package dev.psdflux.graph;
 
-import dev.psdflux.graph.op.Op;
 import dev.psdflux.api.ErrorCode;
+import dev.psdflux.graph.op.Op;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;

@@ -1,6 +1,7 @@
 package dev.psdflux.latent;
 
 import java.util.Arrays;
+
 /**
  * Makes a standard normal z slightly skewed, as shift + scale (z + bend (z^2 - 1)). That is the
  * first term of a Cornish-Fisher expansion. In the tails it goes on straight, so that it is

@@ -83,11 +83,17 @@ public final class BoundsLayer implements Layer {
   }
 
   /** Returns the derivative of {@link #logStretch} by the mapped value, given the user's. */
-public double logStretchSlope(int axis, double user) { double low = box.low(axis); double high = box.high(axis);
-if (Double.isFinite(low) && Double.isFinite(high)) { return ((high - user) - (user - low)) / (high - low); }
-return Double.isFinite(low) ? 1 : Double.isFinite(high) ? -1 : 0; }
+  public double logStretchSlope(int axis, double user) {
+    double low = box.low(axis);
+    double high = box.high(axis);
+    if (Double.isFinite(low) && Double.isFinite(high)) {
+      return ((high - user) - (user - low)) / (high - low);
+    }
+    return Double.isFinite(low) ? 1 : Double.isFinite(high) ? -1 : 0;
+  }
 
-@Override public void inverse(double[][] axes, int count, double[][] scratch) {
+  @Override
+  public void inverse(double[][] axes, int count, double[][] scratch) {
     for (int axis = 0; axis < box.dimension(); axis++) {
       double low = box.low(axis);
       double high = box.high(axis);

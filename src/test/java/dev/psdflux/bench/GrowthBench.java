@@ -1,10 +1,11 @@
 package dev.psdflux.bench;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.nio.file.Path;
 import java.util.function.ToDoubleFunction;
+
 /** Measures how the costs of a Stan program grow with its rows, and with its groups. */
 final class GrowthBench {
   private GrowthBench() {}
@@ -14,7 +15,8 @@ final class GrowthBench {
     MadeUpPrograms programs = new MadeUpPrograms(Path.of(arguments[0]));
     Map<String, Map<String, Double>> results = new LinkedHashMap<>();
     for (int rows : new int[] {10_000, 100_000, 1_000_000}) {
-      results.put(Timing.shown(rows) + " rows", ProgramBench.measure(programs.regression(rows), false));
+      results.put(
+          Timing.shown(rows) + " rows", ProgramBench.measure(programs.regression(rows), false));
     }
     Map<String, ToDoubleFunction<Map<String, Double>>> lines = new LinkedHashMap<>();
     lines.put("Ready to evaluate, s", row -> row.get("ready"));
@@ -25,7 +27,8 @@ final class GrowthBench {
     results.clear();
     lines.clear();
     for (int groups : new int[] {200, 2000}) {
-      results.put(Timing.shown(groups) + " groups", ProgramBench.measure(programs.groups(groups), true));
+      results.put(
+          Timing.shown(groups) + " groups", ProgramBench.measure(programs.groups(groups), true));
     }
     lines.put("Fit, s", row -> row.get("fit"));
     lines.put("A sample, µs", row -> 1e6 / row.get("NONE"));

@@ -76,7 +76,8 @@ final class Soak {
     server.held().forEach(gauge -> faults.add(gauge + " did not return to zero"));
     faults.addAll(server.faults());
     reportClients(clients);
-    System.out.println("\n| Memory, MB | Least, second fifth | Least, last fifth | Peak |\n|---|--:|--:|--:|");
+    System.out.println(
+        "\n| Memory, MB | Least, second fifth | Least, last fifth | Peak |\n|---|--:|--:|--:|");
     // The allowances cover what the mix of clients holds at one moment and not at another.
     reportMemory("Heap after a full collection", Memory::heap, 8);
     reportMemory("Direct", Memory::direct, 8);

@@ -1,12 +1,13 @@
 package dev.psdflux.bench;
 
-import java.util.ArrayList;
 import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
 import java.util.function.ToDoubleFunction;
+
 /** Sets Stan programs under psdflux beside the same under RStan, where that is installed. */
 final class StanBench {
   private StanBench() {}
@@ -28,7 +29,12 @@ final class StanBench {
     for (StanFiles files : programs) {
       Map<String, Double> figures = ProgramBench.measure(files, true);
       try {
-        figures.putAll(ProgramBench.figures("Rscript", root.resolve("src/bench/stan.R").toString(), files.program().toString(), files.data().toString()));
+        figures.putAll(
+            ProgramBench.figures(
+                "Rscript",
+                root.resolve("src/bench/stan.R").toString(),
+                files.program().toString(),
+                files.data().toString()));
       } catch (IOException noStan) {
         System.err.println("Stan did not run: " + noStan.getMessage());
       }
@@ -44,7 +50,8 @@ final class StanBench {
     lines.put("With reject", row -> row.get("REJECT"));
     lines.put("Stan's compilation, s", row -> row.getOrDefault("stanCompile", Double.NaN));
     lines.put("Stan's effective draws a second", row -> row.getOrDefault("stan", Double.NaN));
-    lines.put("With reject, over Stan", row -> row.get("REJECT") / row.getOrDefault("stan", Double.NaN));
+    lines.put(
+        "With reject, over Stan", row -> row.get("REJECT") / row.getOrDefault("stan", Double.NaN));
     RivalsBench.print(lines, results);
   }
 }

@@ -1,11 +1,11 @@
 package dev.psdflux.graph;
 
-import dev.psdflux.graph.op.Op;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.psdflux.formula.FormulaScope;
 import dev.psdflux.graph.library.LogDensities;
+import dev.psdflux.graph.op.Op;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Map;

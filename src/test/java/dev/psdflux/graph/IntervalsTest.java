@@ -1,10 +1,10 @@
 package dev.psdflux.graph;
 
-import dev.psdflux.graph.op.Op;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.psdflux.formula.FormulaScope;
+import dev.psdflux.graph.op.Op;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumSet;

@@ -1,11 +1,11 @@
 package dev.psdflux.graph;
 
-import dev.psdflux.graph.op.Operand;
-import dev.psdflux.graph.op.Loops;
-import dev.psdflux.graph.op.Scalars;
-import dev.psdflux.graph.op.Op;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.psdflux.graph.op.Loops;
+import dev.psdflux.graph.op.Op;
+import dev.psdflux.graph.op.Operand;
+import dev.psdflux.graph.op.Scalars;
 import java.util.EnumSet;
 import java.util.Random;
 import net.jqwik.api.ForAll;

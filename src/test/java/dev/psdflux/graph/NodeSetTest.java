@@ -1,8 +1,8 @@
 package dev.psdflux.graph;
 
-import dev.psdflux.graph.op.Op;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.psdflux.graph.op.Op;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -1,6 +1,5 @@
 package dev.psdflux.fit.latent;
 
-import org.jspecify.annotations.Nullable;
 import dev.psdflux.api.Box;
 import dev.psdflux.latent.Expansion;
 import dev.psdflux.numeric.BatchMath;
@@ -11,6 +10,7 @@ import dev.psdflux.warp.BoundsLayer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The marginal density of the hard variables, to which the PSD model is fitted. Beyond the design
@@ -27,12 +27,13 @@ final class CoreDensity implements Density {
   private final LaplaceMarginal marginal;
   private final Expansion correction;
   private final Box hull;
-private final @Nullable MarginalGrid grid;
+  private final @Nullable MarginalGrid grid;
   private final Box box;
   private final BoundsLayer bounds;
 
-  CoreDensity(FreeDensity whole, LaplaceMarginal marginal, Expansion correction, Box hull, Design design) {
-grid = MarginalGrid.ifWorthwhile(marginal, hull, design).orElse(null);
+  CoreDensity(
+      FreeDensity whole, LaplaceMarginal marginal, Expansion correction, Box hull, Design design) {
+    grid = MarginalGrid.ifWorthwhile(marginal, hull, design).orElse(null);
     this.whole = whole;
     this.marginal = marginal;
     this.correction = correction;
@@ -92,7 +93,10 @@ grid = MarginalGrid.ifWorthwhile(marginal, hull, design).orElse(null);
           correction.newScratch(count),
           corrections);
       Stream.concat(
-              Stream.of(count == 0 ? new double[0] : grid == null ? marginal.logs(free) : grid.logs(free)),
+              Stream.of(
+                  count == 0
+                      ? new double[0]
+                      : grid == null ? marginal.logs(free) : grid.logs(free)),
               Arrays.stream(corrections))
           .forEach(part -> BatchMath.addScaled(out, 1, part, count));
     };

@@ -1,11 +1,10 @@
 package dev.psdflux.fit.latent;
 
 import static dev.psdflux.fit.latent.LatentTuning.DESIGN_PER_PAIR;
+import static dev.psdflux.fit.latent.LatentTuning.FEWEST_SCOUTS;
+import static dev.psdflux.fit.latent.LatentTuning.HESSIAN_WORK;
 import static dev.psdflux.fit.latent.LatentTuning.LEAST_DESIGN;
 import static dev.psdflux.fit.latent.LatentTuning.LEAST_DESIGN_SHARE;
-import static dev.psdflux.fit.latent.LatentTuning.HESSIAN_WORK;
-import static dev.psdflux.fit.latent.LatentTuning.FEWEST_SCOUTS;
-
 import static dev.psdflux.fit.latent.LatentTuning.MOST_DESIGN;
 import static dev.psdflux.fit.latent.LatentTuning.MOST_ROUNDS;
 import static dev.psdflux.fit.latent.LatentTuning.ROUND_MARGIN;
@@ -62,7 +61,10 @@ final class DesignSearch {
 
   Outcome run() {
     int axes = split.hard().length;
-    double thrift = Math.max(LEAST_DESIGN_SHARE, Math.min(1, HESSIAN_WORK / (hessian.gradients() * density.gradientCost())));
+    double thrift =
+        Math.max(
+            LEAST_DESIGN_SHARE,
+            Math.min(1, HESSIAN_WORK / (hessian.gradients() * density.gradientCost())));
     int scouts = (int) Math.max(FEWEST_SCOUTS, thrift * SCOUTS_PER_AXIS * (axes + 1));
     List<ConditionalMode> modes =
         new ArrayList<>(atTypicalPoints(Math.min(scouts, typical.points.length)));
@@ -105,7 +107,10 @@ final class DesignSearch {
       }
     }
     Impropriety.refusePlateau(density, design, leastRanges);
-    int count = (int) (Math.sqrt(thrift) * Math.min(MOST_DESIGN, LEAST_DESIGN + DESIGN_PER_PAIR * axes * (axes + 1) / 2));
+    int count =
+        (int)
+            (Math.sqrt(thrift)
+                * Math.min(MOST_DESIGN, LEAST_DESIGN + DESIGN_PER_PAIR * axes * (axes + 1) / 2));
     modes.addAll(
         solve(
             marginal,

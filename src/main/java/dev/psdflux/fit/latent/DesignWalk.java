@@ -1,6 +1,5 @@
 package dev.psdflux.fit.latent;
 
-import java.util.Comparator;
 import static dev.psdflux.fit.latent.LatentTuning.DESIGN_TEMPER;
 
 import dev.psdflux.api.Box;
@@ -9,6 +8,7 @@ import dev.psdflux.numeric.Dense;
 import dev.psdflux.numeric.Elementary;
 import dev.psdflux.numeric.Points;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 
@@ -16,11 +16,11 @@ import org.apache.commons.rng.UniformRandomProvider;
 final class DesignWalk {
   private static final int STEPS = 40;
 
-// These walkers are drawn outward along an axis, since few would reach the edge by chance.
-private static final int SCOUTS_PER_SIDE = 3;
+  // These walkers are drawn outward along an axis, since few would reach the edge by chance.
+  private static final int SCOUTS_PER_SIDE = 3;
 
-// They give up this much log density to cross the box.
-private static final double PULL = 200;
+  // They give up this much log density to cross the box.
+  private static final double PULL = 200;
 
   private static final int FEWEST_WALKERS = 128;
 
@@ -31,7 +31,10 @@ private static final double PULL = 200;
     UniformRandomProvider random = run.newRandom();
     int walkers = Math.max(FEWEST_WALKERS, count + SCOUTS_PER_SIDE * from.free.length);
     int scouts = 2 * SCOUTS_PER_SIDE * from.free.length;
-int[] starts = IntStream.range(0, walkers).map(i -> i < scouts ? outermost(from, i) : i % from.modes.size()).toArray();
+    int[] starts =
+        IntStream.range(0, walkers)
+            .map(i -> i < scouts ? outermost(from, i) : i % from.modes.size())
+            .toArray();
     double[][] points = Points.select(from.free, starts);
     double[] logs = marginal.inParallel(points);
     double depth = Design.depth(from.split);
@@ -44,9 +47,12 @@ int[] starts = IntStream.range(0, walkers).map(i -> i < scouts ? outermost(from,
         boolean allowed =
             box.contains(Points.point(proposed, i)) && proposedLogs[i] > Math.min(floor, logs[i]);
         int along = i / 2 % points.length;
-double outward = side(i) * (proposed[along][i] - points[along][i]) / (box.high(along) - box.low(along));
-double logRatio = (i < scouts ? 2 : DESIGN_TEMPER) * (proposedLogs[i] - logs[i]) + (i < scouts ? 2 * PULL * outward : 0);
-if (allowed && Elementary.log(random.nextDouble()) < logRatio) {
+        double outward =
+            side(i) * (proposed[along][i] - points[along][i]) / (box.high(along) - box.low(along));
+        double logRatio =
+            (i < scouts ? 2 : DESIGN_TEMPER) * (proposedLogs[i] - logs[i])
+                + (i < scouts ? 2 * PULL * outward : 0);
+        if (allowed && Elementary.log(random.nextDouble()) < logRatio) {
           logs[i] = proposedLogs[i];
           for (int axis = 0; axis < points.length; axis++) {
             points[axis][i] = proposed[axis][i];
@@ -57,15 +63,22 @@ if (allowed && Elementary.log(random.nextDouble()) < logRatio) {
     return Points.select(points, choose(points, logs, scouts, count));
   }
 
-  private static int side(int scout) { return scout % 2 == 0 ? -1 : 1; }
+  private static int side(int scout) {
+    return scout % 2 == 0 ? -1 : 1;
+  }
 
-/** Returns the mode within the design's depth that lies furthest in a scout's direction. */
-private static int outermost(Design design, int scout) {
-double[] values = design.free[scout / 2 % design.free.length];
-double floor = design.modes.get(0).logMarginal() - Design.depth(design.split);
-return IntStream.range(0, values.length).filter(j -> design.modes.get(j).logMarginal() > floor).boxed().max(Comparator.comparingDouble(j -> side(scout) * values[j])).orElseThrow(); }
+  /** Returns the mode within the design's depth that lies furthest in a scout's direction. */
+  private static int outermost(Design design, int scout) {
+    double[] values = design.free[scout / 2 % design.free.length];
+    double floor = design.modes.get(0).logMarginal() - Design.depth(design.split);
+    return IntStream.range(0, values.length)
+        .filter(j -> design.modes.get(j).logMarginal() > floor)
+        .boxed()
+        .max(Comparator.comparingDouble(j -> side(scout) * values[j]))
+        .orElseThrow();
+  }
 
-private static double[][] propose(UniformRandomProvider random, double[][] points, Box box) {
+  private static double[][] propose(UniformRandomProvider random, double[][] points, Box box) {
     int walkers = points[0].length;
     double[][] proposed = Dense.copy(points);
     for (int i = 0; i < walkers; i++) {

@@ -1,22 +1,23 @@
 package dev.psdflux.fit.latent;
 
-import java.util.Arrays;
+import static dev.psdflux.fit.latent.LatentTuning.SLOW_FACTOR;
+
+import dev.psdflux.fit.run.FitRun;
+import dev.psdflux.latent.Rotation;
+import dev.psdflux.latent.SparseCholesky;
 import dev.psdflux.numeric.BatchMath;
+import dev.psdflux.numeric.Dense;
+import dev.psdflux.numeric.Points;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.Comparator;
-import dev.psdflux.numeric.Dense;
-import java.util.stream.DoubleStream;
-import dev.psdflux.fit.run.FitRun;
-import java.util.stream.IntStream;
 import java.util.List;
 import java.util.Optional;
-import dev.psdflux.numeric.Points;
-import dev.psdflux.latent.Rotation;
-import dev.psdflux.latent.SparseCholesky;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.rng.UniformRandomProvider;
-import static dev.psdflux.fit.latent.LatentTuning.SLOW_FACTOR;
 
 /**
  * Looks for coordinates in which a dense precision stays diagonal as the hard variables move. The
@@ -53,13 +54,21 @@ final class Diagonalisation {
     size = pattern.size();
     int bulk = Math.max(2, modes.size() / 2);
     int count = Math.min(JUDGED_MODES, bulk);
-    judged = IntStream.range(0, count).mapToObj(j -> modes.get(j * bulk / count).precision()).toList();
-    border = IntStream.range(1, 4).mapToObj(j -> outsideLawOf(j * size / 9, j * size / 9 + size / 2)).filter(odd -> odd.cardinality() <= MOST_IN_BORDER).min(Comparator.comparingInt(BitSet::cardinality)).orElseGet(BitSet::new);
+    judged =
+        IntStream.range(0, count).mapToObj(j -> modes.get(j * bulk / count).precision()).toList();
+    border =
+        IntStream.range(1, 4)
+            .mapToObj(j -> outsideLawOf(j * size / 9, j * size / 9 + size / 2))
+            .filter(odd -> odd.cardinality() <= MOST_IN_BORDER)
+            .min(Comparator.comparingInt(BitSet::cardinality))
+            .orElseGet(BitSet::new);
   }
 
   static Optional<Basis> of(FitRun run, Design design, SparseCholesky pattern) {
     double size = pattern.size();
-    return size < FEWEST_VARIABLES || pattern.work() < LEAST_SAVING * size * size || design.modes.size() < 2
+    return size < FEWEST_VARIABLES
+            || pattern.work() < LEAST_SAVING * size * size
+            || design.modes.size() < 2
         ? Optional.empty()
         : new Diagonalisation(run, design.modes, pattern).basis();
   }
@@ -70,27 +79,52 @@ final class Diagonalisation {
     pattern.factor(factor);
     double[] probe = signs(run.newRandom());
     // Negative eigenvalues mark the border's vectors.
-    double[] other = withoutBorder(Collections.max(blocks.subList(1, blocks.size()), Comparator.comparingDouble(block -> unlikeness(whitened(factor, block, probe), probe))), -1);
+    double[] other =
+        withoutBorder(
+            Collections.max(
+                blocks.subList(1, blocks.size()),
+                Comparator.comparingDouble(
+                    block -> unlikeness(whitened(factor, block, probe), probe))),
+            -1);
     double[][] pencil = new double[size][];
-    run.workers.forEach(size, column -> pencil[column] = whitened(factor, other, IntStream.range(0, size).mapToDouble(row -> row == column ? 1 : 0).toArray()));
+    run.workers.forEach(
+        size,
+        column ->
+            pencil[column] =
+                whitened(
+                    factor,
+                    other,
+                    IntStream.range(0, size).mapToDouble(row -> row == column ? 1 : 0).toArray()));
     Dense.Spectrum spectrum = Dense.spectrum(pencil);
     if (spectrum == null) {
       return Optional.empty();
     }
-    double[][] columns = Arrays.stream(Points.largest(spectrum.values(), size)).mapToObj(j -> pattern.solveTransposed(factor, spectrum.vectors()[j])).toArray(double[][]::new);
+    double[][] columns =
+        Arrays.stream(Points.largest(spectrum.values(), size))
+            .mapToObj(j -> pattern.solveTransposed(factor, spectrum.vectors()[j]))
+            .toArray(double[][]::new);
     double[] errors = new double[blocks.size()];
     UniformRandomProvider random = run.newRandom();
-    double[][] probes = Stream.generate(() -> signs(random)).limit(errors.length).toArray(double[][]::new);
-    run.workers.forEach(errors.length, j -> errors[j] = offDiagonal(blocks.get(j), columns, probes[j]));
+    double[][] probes =
+        Stream.generate(() -> signs(random)).limit(errors.length).toArray(double[][]::new);
+    run.workers.forEach(
+        errors.length, j -> errors[j] = offDiagonal(blocks.get(j), columns, probes[j]));
     double squaredDistance = Arrays.stream(errors).sum() / errors.length / 8;
     double slowness = pattern.work() / SLOW_FACTOR;
-    FitRun.trace("a diagonal precision with a border of {} would add a distance of {}", border.cardinality(), Math.sqrt(squaredDistance));
+    FitRun.trace(
+        "a diagonal precision with a border of {} would add a distance of {}",
+        border.cardinality(),
+        Math.sqrt(squaredDistance));
     if (!(squaredDistance < run.aim() * run.aim() / 4 + PRICE_OF_SLOWNESS * slowness * slowness)) {
       return Optional.empty();
     }
     int[][] below = new int[size][];
-    Arrays.setAll(below, column -> IntStream.range(Math.max(column + 1, size - border.cardinality()), size).toArray());
-    return Optional.of(new Basis(new Rotation(Dense.transpose(columns)), new SparseCholesky(below)));
+    Arrays.setAll(
+        below,
+        column ->
+            IntStream.range(Math.max(column + 1, size - border.cardinality()), size).toArray());
+    return Optional.of(
+        new Basis(new Rotation(Dense.transpose(columns)), new SparseCholesky(below)));
   }
 
   /** Returns the variables whose diagonal entries are no combination of those of two others. */
@@ -101,13 +135,17 @@ final class Diagonalisation {
     double[] second = Points.scaled(length > LAW_ERROR / 10 ? 1 / length : 0, rest);
     BitSet odd = new BitSet();
     for (int j = 0; j < size; j++) {
-      odd.set(j, ConditionalMode.squared(without(without(profile(j), first), second)) > LAW_ERROR * LAW_ERROR);
+      odd.set(
+          j,
+          ConditionalMode.squared(without(without(profile(j), first), second))
+              > LAW_ERROR * LAW_ERROR);
     }
     return odd;
   }
 
   private double[] profile(int variable) {
-    double[] entries = judged.stream().mapToDouble(precision -> precision[pattern.start(variable)]).toArray();
+    double[] entries =
+        judged.stream().mapToDouble(precision -> precision[pattern.start(variable)]).toArray();
     return Points.scaled(1 / Math.sqrt(ConditionalMode.squared(entries)), entries);
   }
 
@@ -129,13 +167,20 @@ final class Diagonalisation {
 
   /** Returns the squares of the entries off the diagonal, with that scaled to 1, from one probe. */
   private double offDiagonal(double[] precision, double[][] columns, double[] probe) {
-    double[] roots = Arrays.stream(columns).mapToDouble(column -> Math.sqrt(BatchMath.dot(column, pattern.times(precision, column), size))).toArray();
+    double[] roots =
+        Arrays.stream(columns)
+            .mapToDouble(
+                column -> Math.sqrt(BatchMath.dot(column, pattern.times(precision, column), size)))
+            .toArray();
     double[] direction = new double[size];
     for (int j = 0; j < size; j++) {
       BatchMath.addScaled(direction, probe[j] / roots[j], columns[j], size);
     }
     double[] pulled = pattern.times(precision, direction);
-    return IntStream.range(0, size).mapToDouble(j -> BatchMath.dot(columns[j], pulled, size) / roots[j] - probe[j]).map(error -> error * error).sum();
+    return IntStream.range(0, size)
+        .mapToDouble(j -> BatchMath.dot(columns[j], pulled, size) / roots[j] - probe[j])
+        .map(error -> error * error)
+        .sum();
   }
 
   /** Returns a precision times a vector, in the coordinates in which a factor's matrix is 1. */
@@ -147,8 +192,17 @@ final class Diagonalisation {
   private double unlikeness(double[] image, double[] probe) {
     double[] inside = probe.clone();
     double[] mapped = image.clone();
-    border.stream().forEach(j -> { inside[j] = 0; mapped[j] = 0; });
-    return ConditionalMode.squared(Points.step(inside, -ConditionalMode.squared(inside) / BatchMath.dot(mapped, inside, size), mapped));
+    border.stream()
+        .forEach(
+            j -> {
+              inside[j] = 0;
+              mapped[j] = 0;
+            });
+    return ConditionalMode.squared(
+        Points.step(
+            inside,
+            -ConditionalMode.squared(inside) / BatchMath.dot(mapped, inside, size),
+            mapped));
   }
 
   private double[] signs(UniformRandomProvider random) {

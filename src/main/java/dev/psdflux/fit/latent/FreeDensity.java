@@ -94,7 +94,8 @@ final class FreeDensity {
         values[i] += logStretch;
         if (gradients.length > 0) {
           gradients[axis][i] =
-              gradients[axis][i] * Elementary.exp(logStretch) + bounds.logStretchSlope(axis, user[axis][i]);
+              gradients[axis][i] * Elementary.exp(logStretch)
+                  + bounds.logStretchSlope(axis, user[axis][i]);
         }
       }
     }
@@ -133,8 +134,6 @@ final class FreeDensity {
       }
     }
   }
-
-  
 
   /** Returns the gradients at some points, each a row. They are NaN where there is no density. */
   double[][] gradientsAt(double[]... points) {

@@ -15,7 +15,7 @@ final class Impropriety {
   // A log scale is on a plateau if it falls by under the first of these over the second, in units.
   private static final double PLATEAU_FALL = 0.5;
   private static final double PLATEAU_LENGTH = 5;
-private static final double ROUNDING_REACH = 20;
+  private static final double ROUNDING_REACH = 20;
 
   // An unbounded variable's design is on one if it is this many times as long as its bulk.
   private static final double RUNAWAY = 1e3;
@@ -55,9 +55,10 @@ private static final double ROUNDING_REACH = 20;
         double end = Points.max(outward);
         double reach = end + Points.max(Points.scaled(-1, outward));
         double length = density.isBounded(axis) ? PLATEAU_LENGTH : reach / 2;
-        // A proper prior may end a plateau in a cliff, so only the very end counts. Rounding makes a
-// cliff of its own, but only far out.
-double outer = highest(design, outward, end - length / (reach > ROUNDING_REACH ? 2 : 10));
+        // A proper prior may end a plateau in a cliff, so only the very end counts. Rounding makes
+        // a
+        // cliff of its own, but only far out.
+        double outer = highest(design, outward, end - length / (reach > ROUNDING_REACH ? 2 : 10));
         boolean far =
             reach > (density.isBounded(axis) ? 2 * PLATEAU_LENGTH : RUNAWAY * bulkRanges[j]);
         if (far

@@ -1,18 +1,18 @@
 package dev.psdflux.fit.latent;
 
-import java.util.stream.Stream;
-import java.util.Collections;
-import java.util.List;
 import dev.psdflux.latent.Conditional;
 import dev.psdflux.latent.ConditionalMap;
 import dev.psdflux.latent.Split;
 import dev.psdflux.numeric.BatchMath;
 import dev.psdflux.numeric.Points;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /**
@@ -76,7 +76,8 @@ final class LaplaceMarginal {
     }
     List<Image> images = map(hard, List.of(new double[typical.length][count], signs), false);
     double[] logs = images.get(0).logWeights;
-    Arrays.setAll(logs, i -> Math.min(logs[i], images.get(1).logWeights[i] + SLACK + typical.length / 10.0));
+    Arrays.setAll(
+        logs, i -> Math.min(logs[i], images.get(1).logWeights[i] + SLACK + typical.length / 10.0));
     return logs;
   }
 
@@ -88,21 +89,36 @@ final class LaplaceMarginal {
   /** Maps several blocks of normals, which share each factorisation. */
   private List<Image> map(double[][] hard, List<double[][]> normals, boolean withGradients) {
     int count = hard[0].length;
-    ConditionalMap map = Objects.requireNonNullElseGet(idle.poll(), () -> new ConditionalMap(table));
+    ConditionalMap map =
+        Objects.requireNonNullElseGet(idle.poll(), () -> new ConditionalMap(table));
     double[][] user = Design.toUser(table.split(), hard);
-    List<Image> images = Stream.generate(() -> new Image(new double[typical.length][count], new double[count], new double[withGradients ? typical.length : 0][count])).limit(normals.size()).toList();
+    List<Image> images =
+        Stream.generate(
+                () ->
+                    new Image(
+                        new double[typical.length][count],
+                        new double[count],
+                        new double[withGradients ? typical.length : 0][count]))
+            .limit(normals.size())
+            .toList();
     for (int first = 0; first < count; first += map.lanes()) {
       int points = Math.min(map.lanes(), count - first);
       map.condition(Points.slice(user, first, points), points);
       for (int j = 0; j < normals.size(); j++) {
-        weigh(map, Points.slice(hard, first, points), Points.slice(normals.get(j), first, points), images.get(j), first);
+        weigh(
+            map,
+            Points.slice(hard, first, points),
+            Points.slice(normals.get(j), first, points),
+            images.get(j),
+            first);
       }
     }
     idle.add(map);
     return images;
   }
 
-  private void weigh(ConditionalMap map, double[][] hard, double[][] latent, Image into, int first) {
+  private void weigh(
+      ConditionalMap map, double[][] hard, double[][] latent, Image into, int first) {
     int points = hard[0].length;
     Split split = table.split();
     double[] logs = new double[points];

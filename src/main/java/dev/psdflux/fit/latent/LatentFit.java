@@ -65,7 +65,8 @@ public record LatentFit(
     Conditional conditional = refined.conditional();
     return new LatentFit(
         conditional.with(reach(density, split, found.hull()), conditional.shape()),
-        new CoreDensity(density, found.marginal(), refined.correction(), found.hull(), found.design()),
+        new CoreDensity(
+            density, found.marginal(), refined.correction(), found.hull(), found.design()),
         IntStream.range(0, HINTS)
             .mapToObj(
                 j ->

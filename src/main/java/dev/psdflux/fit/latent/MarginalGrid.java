@@ -1,13 +1,14 @@
 package dev.psdflux.fit.latent;
 
-import java.util.Arrays;
 import dev.psdflux.api.Box;
-import dev.psdflux.numeric.Elementary;
 import dev.psdflux.fit.run.FitRun;
+import dev.psdflux.numeric.Elementary;
+import dev.psdflux.numeric.Points;
+import java.util.Arrays;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.Optional;
-import dev.psdflux.numeric.Points;
+
 /**
  * The log marginal of up to three hard variables, by cubic interpolation. The core's fit asks for
  * it 100,000 times, and each exact value costs a factorisation and two of the whole density's.
@@ -33,7 +34,10 @@ final class MarginalGrid {
   MarginalGrid(Function<double[][], double[]> function, Box box) {
     int axes = box.dimension();
     nodes = NODES[axes - 1];
-    steps = IntStream.range(0, axes).mapToDouble(axis -> (box.high(axis) - box.low(axis)) / (nodes - 3)).toArray();
+    steps =
+        IntStream.range(0, axes)
+            .mapToDouble(axis -> (box.high(axis) - box.low(axis)) / (nodes - 3))
+            .toArray();
     origins = IntStream.range(0, axes).mapToDouble(axis -> box.low(axis) - steps[axis]).toArray();
     double[][] points = new double[axes][(int) Math.round(StrictMath.pow(nodes, axes))];
     for (int axis = 0, stride = 1; axis < axes; axis++, stride *= nodes) {
@@ -44,7 +48,10 @@ final class MarginalGrid {
     double[] exact = function.apply(points);
     double floor = Points.max(exact) - FLOOR;
     // Below the floor it keeps falling, slowly, so that a search is still led uphill.
-    values = Arrays.stream(exact).map(log -> log > floor ? log : floor - Elementary.log(1 + Math.min(1e30, floor - log))).toArray();
+    values =
+        Arrays.stream(exact)
+            .map(log -> log > floor ? log : floor - Elementary.log(1 + Math.min(1e30, floor - log)))
+            .toArray();
   }
 
   /** Returns a grid if that saves time, and agrees with the marginal at a design's points. */
@@ -57,7 +64,13 @@ final class MarginalGrid {
     double[] exact = marginal.inParallel(design.free);
     double[] errors = Points.step(grid.logs(design.free), -1, exact);
     double least = Points.max(exact) - JUDGED_DROP;
-    double error = Math.sqrt(IntStream.range(0, exact.length).filter(i -> exact[i] >= least).mapToDouble(i -> errors[i] * errors[i]).average().orElse(Double.NaN));
+    double error =
+        Math.sqrt(
+            IntStream.range(0, exact.length)
+                .filter(i -> exact[i] >= least)
+                .mapToDouble(i -> errors[i] * errors[i])
+                .average()
+                .orElse(Double.NaN));
     FitRun.trace("a grid of the marginal is off by {}", error);
     return error < TOLERATED_ERROR ? Optional.of(grid) : Optional.empty();
   }
@@ -83,8 +96,12 @@ final class MarginalGrid {
     double x = place - cell;
     int at = offset * nodes + cell;
     // Lagrange's cubic through the four nearest nodes.
-    double inner = (x - 1) * interpolate(points, point, axis - 1, at) - x * interpolate(points, point, axis - 1, at + 1);
-    double outer = (x + 1) * interpolate(points, point, axis - 1, at + 2) - (x - 2) * interpolate(points, point, axis - 1, at - 1);
+    double inner =
+        (x - 1) * interpolate(points, point, axis - 1, at)
+            - x * interpolate(points, point, axis - 1, at + 1);
+    double outer =
+        (x + 1) * interpolate(points, point, axis - 1, at + 2)
+            - (x - 2) * interpolate(points, point, axis - 1, at - 1);
     return (x + 1) * (x - 2) * inner / 2 + x * (x - 1) * outer / 6;
   }
 }

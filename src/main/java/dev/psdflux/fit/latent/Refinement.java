@@ -1,6 +1,5 @@
 package dev.psdflux.fit.latent;
 
-import dev.psdflux.latent.Skew;
 import static dev.psdflux.fit.latent.LatentTuning.FEWEST_SHAPE_POINTS;
 import static dev.psdflux.fit.latent.LatentTuning.MOST_SHAPE_POINTS;
 import static dev.psdflux.fit.latent.LatentTuning.NEGLIGIBLE_SKEW;
@@ -11,6 +10,7 @@ import dev.psdflux.fit.run.FitRun;
 import dev.psdflux.graph.library.Draws;
 import dev.psdflux.latent.Conditional;
 import dev.psdflux.latent.Expansion;
+import dev.psdflux.latent.Skew;
 import dev.psdflux.numeric.BatchMath;
 import dev.psdflux.numeric.Dense;
 import dev.psdflux.numeric.Elementary;
@@ -82,14 +82,19 @@ final class Refinement {
       double[][] after = weigh(new LaplaceMarginal(density, next));
       double before = mean(best[1]);
       double now = mean(after[1]);
-      FitRun.trace("given the hard variables, a skew takes the distance from {} to {}", Math.sqrt(before), Math.sqrt(now));
+      FitRun.trace(
+          "given the hard variables, a skew takes the distance from {} to {}",
+          Math.sqrt(before),
+          Math.sqrt(now));
       if (now < before - negligible) {
         table = next;
         best = after;
       }
       // A pass leaves an error of about the square of what it mends, until other errors prevail.
       double gain = before - now;
-      if (!(gain > negligible) || (now < FAR_OFF && LEFT_BY_A_PASS * gain * gain / size < WORTHWHILE * now + negligible)) {
+      if (!(gain > negligible)
+          || (now < FAR_OFF
+              && LEFT_BY_A_PASS * gain * gain / size < WORTHWHILE * now + negligible)) {
         break;
       }
     }
@@ -102,9 +107,7 @@ final class Refinement {
     }
     double[][] target = {gaps};
     return new Outcome(
-        table,
-        selection(weights).fit(target, target, SHAPE_ERROR),
-        Math.sqrt(mean(best[1])));
+        table, selection(weights).fit(target, target, SHAPE_ERROR), Math.sqrt(mean(best[1])));
   }
 
   /**
@@ -130,7 +133,12 @@ final class Refinement {
   /** Regresses what a shape leaves of each derivative on 1, z and z^2 - 1, and adds that to it. */
   private Expansion improve(Expansion shape) {
     double[][] current = new double[Conditional.SHAPE_NUMBERS * size][rows.length];
-    shape.evaluate(design.split.hardBox(), Points.select(design.user, rows), rows.length, shape.newScratch(rows.length), current);
+    shape.evaluate(
+        design.split.hardBox(),
+        Points.select(design.user, rows),
+        rows.length,
+        shape.newScratch(rows.length),
+        current);
     double[][] byPoint = Dense.transpose(current);
     atEachPoint((j, normals) -> improve(byPoint[j], repeated(j), normals));
     double[][] functions = Dense.transpose(byPoint);
@@ -149,14 +157,22 @@ final class Refinement {
 
   private void improve(double[] shape, double[][] hard, double[][] normals) {
     double[][][] skewed = new double[size][][];
-    Arrays.setAll(skewed, j -> Skew.withDerivatives(normals[j], shape[3 * j], shape[3 * j + 1], shape[3 * j + 2]));
-    double[][] gradients = plain.map(hard, Arrays.stream(skewed).map(parts -> parts[0]).toArray(double[][]::new), true).gradients();
+    Arrays.setAll(
+        skewed,
+        j -> Skew.withDerivatives(normals[j], shape[3 * j], shape[3 * j + 1], shape[3 * j + 2]));
+    double[][] gradients =
+        plain
+            .map(hard, Arrays.stream(skewed).map(parts -> parts[0]).toArray(double[][]::new), true)
+            .gradients();
     for (int axis = 0; axis < size; axis++) {
       double scale = Math.max(0.5, 1 + shape[3 * axis + 1]);
       for (int i = 0; i < draws; i++) {
         double z = normals[axis][i];
         double left = gradients[axis][i] * skewed[axis][1][i] + skewed[axis][2][i] + z;
-        double residual = Double.isFinite(left) ? Math.max(-LARGEST_RESIDUAL, Math.min(LARGEST_RESIDUAL, left)) / draws : 0;
+        double residual =
+            Double.isFinite(left)
+                ? Math.max(-LARGEST_RESIDUAL, Math.min(LARGEST_RESIDUAL, left)) / draws
+                : 0;
         shape[3 * axis] += scale * residual;
         shape[3 * axis + 1] += scale * residual * z / 2;
         shape[3 * axis + 2] += residual * (z * z - 1) / 6;

@@ -88,7 +88,9 @@ final class SparseHessian {
       Arrays.setAll(moved, j -> point.clone());
       for (int j = 0; j < (central ? moved.length : part.size()); j++) {
         for (int axis : part.get(j % part.size())) {
-          moved[j][axis] += (j < part.size() ? 1 : -1) * Math.max(share * deviations[axis], 64 * Math.ulp(point[axis]));
+          moved[j][axis] +=
+              (j < part.size() ? 1 : -1)
+                  * Math.max(share * deviations[axis], 64 * Math.ulp(point[axis]));
         }
       }
       double[][] slopes = density.gradientsAt(moved);
@@ -97,7 +99,8 @@ final class SparseHessian {
         for (int axis : part.get(j)) {
           double step = moved[j][axis] - moved[back][axis];
           for (int at = 0; at < rows[axis].length; at++) {
-            matrix[places[axis][at]] = (slopes[back][rows[axis][at]] - slopes[j][rows[axis][at]]) / step;
+            matrix[places[axis][at]] =
+                (slopes[back][rows[axis][at]] - slopes[j][rows[axis][at]]) / step;
           }
         }
       }

@@ -53,7 +53,9 @@ final class Tabulation {
           ConditionalMode mode = modes.get(index);
           double[] mean = Points.step(Points.select(mode.point(), split.latent()), -1, origin);
           double[] precision =
-              rotation == null ? mode.precision() : rotated(full, mode.precision(), columns, pattern);
+              rotation == null
+                  ? mode.precision()
+                  : rotated(full, mode.precision(), columns, pattern);
           naturals[index] =
               DoubleStream.concat(
                       Arrays.stream(precision),
@@ -75,7 +77,8 @@ final class Tabulation {
         split, split.hardBox(), pattern, origin, rotation, natural, Expansion.empty());
   }
 
-  private static double[] rotated(SparseCholesky full, double[] precision, double[][] columns, SparseCholesky pattern) {
+  private static double[] rotated(
+      SparseCholesky full, double[] precision, double[][] columns, SparseCholesky pattern) {
     double[] entries = new double[pattern.entries()];
     for (int column = 0; column < columns.length; column++) {
       double[] pulled = full.times(precision, columns[column]);

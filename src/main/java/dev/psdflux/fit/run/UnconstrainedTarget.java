@@ -130,8 +130,6 @@ public final class UnconstrainedTarget {
     return new Slopes(finiteOrNone(heights(axes, logs)), Dense.transpose(slopes));
   }
 
-  
-
   private static double[] finiteOrNone(double[] heights) {
     for (int i = 0; i < heights.length; i++) {
       heights[i] = Double.isFinite(heights[i]) ? heights[i] : Double.NEGATIVE_INFINITY;

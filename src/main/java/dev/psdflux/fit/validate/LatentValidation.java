@@ -66,7 +66,7 @@ public final class LatentValidation {
   private final double otherModes;
   private double logWeightSoFar = Double.NEGATIVE_INFINITY;
   private final boolean[] fromTails;
- private double spoilt;
+  private double spoilt;
   private double drifted;
 
   /**
@@ -99,7 +99,7 @@ public final class LatentValidation {
                         0.6)
                     / round);
     logs = new LatentCursor.Logs(size);
-fromTails = new boolean[size];
+    fromTails = new boolean[size];
     sample =
         new ImportanceSample(
             new double[0][],
@@ -154,7 +154,8 @@ fromTails = new boolean[size];
             chosen.logBound(),
             chosen.acceptanceRate(),
             Math.min(1, chosen.massAbove() + missingMass()),
-            chosen.keptShare() * (1 - chosen.tailShare() * lost(true) - (1 - chosen.tailShare()) * lost(false)));
+            chosen.keptShare()
+                * (1 - chosen.tailShare() * lost(true) - (1 - chosen.tailShare()) * lost(false)));
     boolean converged =
         distance() <= run.options.tolerance() && estimate.effectiveSize() >= LEAST_EFFECTIVE_SIZE;
     if (otherModes > 0) {
@@ -217,7 +218,11 @@ fromTails = new boolean[size];
    * They have no density on record, but a stream makes and refuses them all the same.
    */
   private double lost(boolean ofTails) {
-    return IntStream.range(0, fromTails.length).filter(i -> fromTails[i] == ofTails).map(i -> sample.logProposal()[i] == Double.POSITIVE_INFINITY ? 1 : 0).average().orElse(0);
+    return IntStream.range(0, fromTails.length)
+        .filter(i -> fromTails[i] == ofTails)
+        .map(i -> sample.logProposal()[i] == Double.POSITIVE_INFINITY ? 1 : 0)
+        .average()
+        .orElse(0);
   }
 
   private void drawRound(int first) {
@@ -247,9 +252,9 @@ fromTails = new boolean[size];
             System.arraycopy(part[axis], 0, axes[axis], block * BLOCK, BLOCK);
           }
           for (int i = 0; i < BLOCK; i++) {
- fromTails[first + block * BLOCK + i] = cursors.get(block).isFromTails(i);
-}
-spoiltShares[block] = record(first + block * BLOCK, part, drawn, read);
+            fromTails[first + block * BLOCK + i] = cursors.get(block).isFromTails(i);
+          }
+          spoiltShares[block] = record(first + block * BLOCK, part, drawn, read);
         });
     spoilt += Arrays.stream(spoiltShares).sum();
     DensityOracle.Values values = run.oracle.evaluate(axes);

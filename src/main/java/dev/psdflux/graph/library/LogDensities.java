@@ -5,8 +5,9 @@ import dev.psdflux.graph.Node;
 import dev.psdflux.graph.op.Op;
 
 /**
- * The commonest log densities, normalised. Each is minus infinity outside its support and NaN for invalid
- * parameters. Terms without the value are kept apart, so that a sum over rows can hoist them.
+ * The commonest log densities, normalised. Each is minus infinity outside its support and NaN for
+ * invalid parameters. Terms without the value are kept apart, so that a sum over rows can hoist
+ * them.
  */
 public final class LogDensities extends Notation {
   // From here on, Stirling's series needs only one term to be right to 3e-15.
@@ -55,8 +56,7 @@ public final class LogDensities extends Notation {
   public Node beta(Node y, Node alpha, Node beta) {
     Node kernel =
         plusTerm(
-            weighted(graph.minus(alpha, ONE), log(y)),
-            weighted(graph.minus(beta, ONE), log1m(y)));
+            weighted(graph.minus(alpha, ONE), log(y)), weighted(graph.minus(beta, ONE), log1m(y)));
     Node smaller = graph.apply(Op.MIN, alpha, beta);
     Node constant =
         graph.minus(logGammaRise(graph.apply(Op.MAX, alpha, beta), smaller), logGamma(smaller));

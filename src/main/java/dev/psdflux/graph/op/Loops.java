@@ -77,7 +77,8 @@ public final class Loops {
     return true;
   }
 
-  private static boolean select(double[] test, Operand then, Operand other, double[] out, int count) {
+  private static boolean select(
+      double[] test, Operand then, Operand other, double[] out, int count) {
     for (int i = 0; i < count; i++) {
       out[i] = test[i] == 0 ? other.at(i) : Double.isNaN(test[i]) ? test[i] : then.at(i);
     }

@@ -25,7 +25,8 @@ public final class Scalars {
       case MULTIPLY_ADD -> a * b + c;
       case ZERO_TIMES -> a == 0 ? 0 : a * b;
       // Whole powers of whole numbers must be exact, since programs use them as sizes.
-case POWER -> a > 0 && Double.isFinite(a + b) && (a != Math.rint(a) || b != Math.rint(b))
+      case POWER ->
+          a > 0 && Double.isFinite(a + b) && (a != Math.rint(a) || b != Math.rint(b))
               ? Elementary.exp(b * Elementary.log(a))
               : StrictMath.pow(a, b);
       case MIN -> Math.min(a, b);

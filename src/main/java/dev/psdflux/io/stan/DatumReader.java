@@ -93,7 +93,9 @@ final class DatumReader {
     }
     boolean first = rank == UNKNOWN;
     int length = 0;
-    for (JsonToken token = parser.nextToken(); token != JsonToken.END_ARRAY; token = parser.nextToken()) {
+    for (JsonToken token = parser.nextToken();
+        token != JsonToken.END_ARRAY;
+        token = parser.nextToken()) {
       index[depth] = ++length;
       if (!first && sizes[depth] == 0) {
         parser.skipChildren();

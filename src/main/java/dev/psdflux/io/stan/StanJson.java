@@ -27,8 +27,10 @@ public final class StanJson {
           .enable(StreamReadFeature.USE_FAST_DOUBLE_PARSER)
           .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
           .build();
-  private static final Pattern R_DUMP = Pattern.compile("(?m)^[ \\t]*[\"'`]?[\\w.]++[\"'`]?\\s*+(<-|=)");
-  private static final Pattern TABLE = Pattern.compile("[^\\[{\\r\\n,;\\t]*+[,;\\t][^\\r\\n]*+[\\r\\n]");
+  private static final Pattern R_DUMP =
+      Pattern.compile("(?m)^[ \\t]*[\"'`]?[\\w.]++[\"'`]?\\s*+(<-|=)");
+  private static final Pattern TABLE =
+      Pattern.compile("[^\\[{\\r\\n,;\\t]*+[,;\\t][^\\r\\n]*+[\\r\\n]");
   private static final int SNIFFED = 4_096;
   private static final double LARGEST_EXACT_WHOLE = 0x1p53;
 
@@ -78,7 +80,8 @@ public final class StanJson {
   }
 
   /** Writes the part whose numbers start at that position, and returns the position after it. */
-  private static int write(JsonGenerator out, Datum datum, int depth, int start) throws IOException {
+  private static int write(JsonGenerator out, Datum datum, int depth, int start)
+      throws IOException {
     if (depth == datum.sizes().length) {
       writeNumber(out, datum.numbers()[start]);
       return start + 1;
@@ -134,7 +137,8 @@ public final class StanJson {
     } catch (StreamConstraintsException limit) {
       throw fault(ErrorCode.TOO_LARGE, "the JSON nests too deeply, or has too long a token");
     } catch (JsonProcessingException wrong) {
-      JsonLocation place = wrong.getLocation() == null ? parser.currentLocation() : wrong.getLocation();
+      JsonLocation place =
+          wrong.getLocation() == null ? parser.currentLocation() : wrong.getLocation();
       throw file.fault(
           ErrorCode.BAD_PROBLEM,
           (int) place.getCharOffset(),
@@ -178,6 +182,7 @@ public final class StanJson {
 
   // Jackson's messages go on to name its own settings and classes.
   private static String plain(String message) {
-    return message.replaceFirst("(?s)( \\((start marker|for \\w+ starting|not recognized)|: enable `).*", "");
+    return message.replaceFirst(
+        "(?s)( \\((start marker|for \\w+ starting|not recognized)|: enable `).*", "");
   }
 }

@@ -72,7 +72,8 @@ public final class ModifiedBessel {
     double fall = 0.5 * Quadrature.LARGEST_FALL / kappa;
     double width = Math.PI - start;
     if (fall > 0 && fall < cosine * cosine) {
-      double across = Math.sqrt(sine * sine + fall) * cosine + Math.sqrt(cosine * cosine - fall) * sine;
+      double across =
+          Math.sqrt(sine * sine + fall) * cosine + Math.sqrt(cosine * cosine - fall) * sine;
       width = Math.min(width, 2 * FastMath.asin(Math.min(1, fall / across)));
     }
     double mean =

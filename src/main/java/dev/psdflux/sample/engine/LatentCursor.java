@@ -41,7 +41,7 @@ public final class LatentCursor {
   private final double[][] z;
   private final double[] logJacobians;
   private final double[] squares;
- private double[] widths = new double[0];
+  private double[] widths = new double[0];
 
   /** The log densities of a block under the model, and under its heavy tails. */
   public record Logs(double[] model, double[] tails) {
@@ -173,7 +173,8 @@ public final class LatentCursor {
     }
     double[][] drawn = new double[hard.length][chosen];
     tails.draw(random, drawn, chosen);
-    double[] factors = new double[count]; Arrays.fill(factors, 1);
+    double[] factors = new double[count];
+    Arrays.fill(factors, 1);
     for (int i = 0; i < chosen; i++) {
       factors[rows[i]] = Math.sqrt(freedom / 2 / Draws.gamma(random, freedom / 2));
       for (int axis = 0; axis < hard.length; axis++) {

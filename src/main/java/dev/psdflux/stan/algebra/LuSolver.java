@@ -32,7 +32,11 @@ final class LuSolver {
     int size = matrix.rows();
     double terms = (double) size * size * (size / 3.0 + right.columns());
     return new MatrixKernel.Definition(
-            size, right.columns(), terms, system -> solution(system[0], system[1]), LuSolver::pullBack)
+            size,
+            right.columns(),
+            terms,
+            system -> solution(system[0], system[1]),
+            LuSolver::pullBack)
         .apply(graph, matrix, right);
   }
 

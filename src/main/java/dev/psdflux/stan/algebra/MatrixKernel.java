@@ -44,7 +44,8 @@ final class MatrixKernel implements Kernel {
   private final int[][] shapes;
 
   /** A function with the sizes of its result, and about how many multiplications it takes. */
-  record Definition(int rows, int columns, double multiplications, Numeric numeric, Adjoint adjoint) {
+  record Definition(
+      int rows, int columns, double multiplications, Numeric numeric, Adjoint adjoint) {
     /** Applies it, at once if the arguments are constants. With an empty one it gives zeros. */
     Value apply(Graph graph, Value... arguments) {
       Allowance.charge(Value.countOf(rows, columns));

@@ -99,10 +99,11 @@ final class MatrixPowers {
   }
 
   /**
-   * For an adjoint G, the exponential of [A' G; 0 A'] has the adjoint of A in its upper right. G
-   * is scaled to a small norm first, lest it add squarings.
+   * For an adjoint G, the exponential of [A' G; 0 A'] has the adjoint of A in its upper right. G is
+   * scaled to a small norm first, lest it add squarings.
    */
-  private static List<Value> pullBack(Graph graph, List<Value> matrix, Value result, Value adjoint) {
+  private static List<Value> pullBack(
+      Graph graph, List<Value> matrix, Value result, Value adjoint) {
     int size = result.rows();
     Node norm =
         graph.plus(

@@ -29,7 +29,8 @@ public final class QrFactors {
   private QrFactors() {}
 
   static void register(Library library) {
-    library.define("matrix qr_thin_Q(matrix A)", call -> factor(call, call.argument(0), true, true));
+    library.define(
+        "matrix qr_thin_Q(matrix A)", call -> factor(call, call.argument(0), true, true));
     library.define("matrix qr_thin_R(matrix A)", call -> thinR(call, call.argument(0)));
     library.define("matrix qr_Q(matrix A)", call -> factor(call, call.argument(0), false, true));
     library.define("matrix qr_R(matrix A)", call -> factor(call, call.argument(0), false, false));
@@ -110,13 +111,18 @@ public final class QrFactors {
     Node head = graph.plus(column.get(row), signed);
     Node scale =
         graph.choose(
-            length, graph.over(Node.ONE, graph.apply(Op.SQRT, graph.times(signed, head))), Node.ZERO);
+            length,
+            graph.over(Node.ONE, graph.apply(Op.SQRT, graph.times(signed, head))),
+            Node.ZERO);
     return Value.list(
-        Type.VECTOR, column.count(), i -> Products.term(graph, i == row ? head : tail.get(i), scale));
+        Type.VECTOR,
+        column.count(),
+        i -> Products.term(graph, i == row ? head : tail.get(i), scale));
   }
 
   private static Value reflect(Graph graph, Value normal, Value vector) {
     Node along = Products.dot(graph, normal, vector);
-    return Elementwise.zip(vector, normal, (x, n) -> graph.minus(x, Products.term(graph, along, n)));
+    return Elementwise.zip(
+        vector, normal, (x, n) -> graph.minus(x, Products.term(graph, along, n)));
   }
 }

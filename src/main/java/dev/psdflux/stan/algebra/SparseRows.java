@@ -55,7 +55,8 @@ final class SparseRows {
         call -> Value.vector(filled(call).mapToObj(call.argument(0)::get).toArray(Node[]::new)));
     library.define(
         "array[] int csr_extract_v(matrix a)",
-        call -> Layout.integers(filled(call).map(at -> at % call.argument(0).columns() + 1).toArray()));
+        call ->
+            Layout.integers(filled(call).map(at -> at % call.argument(0).columns() + 1).toArray()));
     library.define("array[] int csr_extract_u(matrix a)", SparseRows::rowStarts);
   }
 

@@ -45,7 +45,8 @@ final class Spectra {
     Value matrix = Checks.symmetric(call, call.argument(0));
     int size = matrix.rows();
     double terms = ITERATION_FACTOR * MatrixKernel.cube(size);
-    return new MatrixKernel.Definition(size + 1, size, terms, Spectra::eigen, Spectra::eigenPullBack)
+    return new MatrixKernel.Definition(
+            size + 1, size, terms, Spectra::eigen, Spectra::eigenPullBack)
         .apply(call.graph(), Layout.symmetric(size, matrix::get));
   }
 

@@ -39,7 +39,8 @@ public final class Triangular {
   /** Defines division from the left and, by the transposed system, from the right. */
   static void divisions(Library library, String suffix, Solver left, Solver transposed) {
     Builtin.Body fromLeft =
-        call -> Layout.narrow(checked(call, left, call.argument(0), call.argument(1)), call.result());
+        call ->
+            Layout.narrow(checked(call, left, call.argument(0), call.argument(1)), call.result());
     library.define("vector mdivide_left" + suffix + "(matrix A, vector b)", fromLeft);
     library.define("matrix mdivide_left" + suffix + "(matrix A, matrix B)", fromLeft);
     library.define(

@@ -92,11 +92,15 @@ final class Builders {
       long step = span / (size - 1);
       long repeats = (size + span) / (span + 1);
       return Value.list(
-          call.result(), size, at -> Node.of((double) (first + (step > 0 ? at * step : at / repeats))));
+          call.result(),
+          size,
+          at -> Node.of((double) (first + (step > 0 ? at * step : at / repeats))));
     }
     Node step = graph.over(graph.minus(upper, lower), Node.of(size - 1));
     return Value.list(
-        call.result(), size, at -> at == size - 1 ? upper : graph.plus(lower, graph.times(at, step)));
+        call.result(),
+        size,
+        at -> at == size - 1 ? upper : graph.plus(lower, graph.times(at, step)));
   }
 
   private static @Nullable Type repeatedType(List<Type> types) {

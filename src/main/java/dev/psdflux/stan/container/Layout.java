@@ -32,7 +32,9 @@ public final class Layout {
     library.define(
         "array[] T to_array_1d(array[...] T x)",
         types ->
-            types.size() == 1 && types.get(0).depth() > 0 && types.get(0).rank() == types.get(0).depth()
+            types.size() == 1
+                    && types.get(0).depth() > 0
+                    && types.get(0).rank() == types.get(0).depth()
                 ? new Type(types.get(0).kind(), 1)
                 : null,
         flat);

@@ -42,8 +42,7 @@ public final class Reductions {
         library,
         "real norm2(" + LIST + " x)",
         (call, x) -> call.graph().apply(Op.SQRT, sumOfSquares(call.graph(), x)));
-    for (String pair :
-        List.of("(vector|row_vector x, vector|row_vector y)", "(real x, real y)")) {
+    for (String pair : List.of("(vector|row_vector x, vector|row_vector y)", "(real x, real y)")) {
       reduction(library, "real squared_distance" + pair, Reductions::squaredDistance);
       reduction(
           library,
@@ -147,7 +146,9 @@ public final class Reductions {
             logSumExp(
                 graph,
                 Value.list(
-                    Type.VECTOR, size, k -> graph.plus(logs.get(k), densities.get(row * size + k)))));
+                    Type.VECTOR,
+                    size,
+                    k -> graph.plus(logs.get(k), densities.get(row * size + k)))));
   }
 
   private static Value cumulativeSum(Call call) {

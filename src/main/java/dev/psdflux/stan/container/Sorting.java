@@ -81,7 +81,8 @@ final class Sorting {
           int below = (int) place;
           double part = place - below;
           return part > 0
-              ? graph.plus(graph.times(1 - part, sorted[below]), graph.times(part, sorted[below + 1]))
+              ? graph.plus(
+                  graph.times(1 - part, sorted[below]), graph.times(part, sorted[below + 1]))
               : sorted[below];
         });
   }

@@ -39,7 +39,8 @@ final class Categorical {
 
   /** Returns the probabilities for an argument of log odds. */
   static Value softmax(Call call, int argument) {
-    Value chances = Reductions.softmax(call.graph(), Checks.notEmpty(call, call.argument(argument)));
+    Value chances =
+        Reductions.softmax(call.graph(), Checks.notEmpty(call, call.argument(argument)));
     call.require(Checks.isFinite(call.graph(), chances.get(0)), "the log odds must be finite");
     return chances;
   }
@@ -58,7 +59,8 @@ final class Categorical {
     Allowance.work(categories);
     Node chosen = Node.of(Double.NEGATIVE_INFINITY);
     for (int k = 0; k < categories; k++) {
-      chosen = graph.choose(graph.apply(Op.EQUAL, outcome, Node.of(k + 1)), choice.apply(k), chosen);
+      chosen =
+          graph.choose(graph.apply(Op.EQUAL, outcome, Node.of(k + 1)), choice.apply(k), chosen);
     }
     return chosen;
   }

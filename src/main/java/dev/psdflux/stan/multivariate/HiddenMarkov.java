@@ -58,7 +58,8 @@ final class HiddenMarkov {
         "real hmm_marginal" + PARAMETERS, call -> Value.real(new HiddenMarkov(call).logMarginal));
     library.define(
         "matrix hmm_hidden_state_prob" + PARAMETERS, call -> new HiddenMarkov(call).smoothed());
-    library.define("array[] int hmm_latent_rng" + PARAMETERS, call -> new HiddenMarkov(call).path());
+    library.define(
+        "array[] int hmm_latent_rng" + PARAMETERS, call -> new HiddenMarkov(call).path());
   }
 
   private Value times(Value matrix, Value vector) {
@@ -69,12 +70,16 @@ final class HiddenMarkov {
     // The largest density among the states that can occur is scaled to 1, so the sum is not 0.
     Value possible =
         Elementwise.zip(
-            prior, logDensities, (p, log) -> graph.choose(graph.apply(Op.HOLDS, p), log, Node.of(Double.NEGATIVE_INFINITY)));
+            prior,
+            logDensities,
+            (p, log) ->
+                graph.choose(graph.apply(Op.HOLDS, p), log, Node.of(Double.NEGATIVE_INFINITY)));
     Node shift =
         Arrays.stream(possible.elements())
             .reduce(Node.of(-Double.MAX_VALUE), (a, b) -> graph.apply(Op.MAX, a, b));
     Value joint =
-        Elementwise.zip(prior, possible, (p, log) -> graph.times(p, graph.exp(graph.minus(log, shift))));
+        Elementwise.zip(
+            prior, possible, (p, log) -> graph.times(p, graph.exp(graph.minus(log, shift))));
     Node total = Reductions.sum(graph, joint);
     logMarginal = Batch.add(graph, logMarginal, graph.plus(graph.log(total), shift));
     return joint.map(p -> ratio(p, total));

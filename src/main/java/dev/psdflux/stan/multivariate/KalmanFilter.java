@@ -43,7 +43,8 @@ final class KalmanFilter {
     Checks.sameSize(call, "the columns of F", design.columns(), "the rows of y", y.rows());
     Checks.sameSize(call, "the size of V", noise.rows(), "the rows of y", y.rows());
     for (Value square : List.of(dynamics, drift, mean, covariance)) {
-      Checks.sameSize(call, "the states of G, W, m0 and C0", square.rows(), "the rows of F", design.rows());
+      Checks.sameSize(
+          call, "the states of G, W, m0 and C0", square.rows(), "the rows of F", design.rows());
     }
     Value observe = Layout.transpose(design);
     Node total = Node.ZERO;
@@ -53,7 +54,8 @@ final class KalmanFilter {
       Value cross = Products.multiply(graph, observe, covariance);
       Value lower = Cholesky.factor(call, mapped(graph, cross, observe, noise));
       Value error =
-          Elementwise.zip(Layout.column(y, t), Products.multiply(graph, observe, mean), graph::minus);
+          Elementwise.zip(
+              Layout.column(y, t), Products.multiply(graph, observe, mean), graph::minus);
       Value score = Triangular.solve(graph, lower, error);
       Node logScale = Triangular.logDeterminant(graph, lower);
       total = Batch.add(graph, total, MultiNormal.logDensity(graph, score, 1, logScale));
@@ -77,7 +79,8 @@ final class KalmanFilter {
     Node jitter = graph.plus(graph.times(JITTER, trace), Node.of(Double.MIN_NORMAL));
     Cholesky.factor(
         call,
-        Value.matrix(size, size, (i, j) -> graph.plus(matrix.get(i, j), i == j ? jitter : Node.ZERO)));
+        Value.matrix(
+            size, size, (i, j) -> graph.plus(matrix.get(i, j), i == j ? jitter : Node.ZERO)));
     return matrix;
   }
 }

@@ -22,7 +22,12 @@ final class LinearModels {
   private LinearModels() {}
 
   static void register(Library library) {
-    define(library, "real normal_id_glm_lpdf(real|vector y, ", ", real|vector sigma)", "normal_lpdf", 1);
+    define(
+        library,
+        "real normal_id_glm_lpdf(real|vector y, ",
+        ", real|vector sigma)",
+        "normal_lpdf",
+        1);
     define(library, "real bernoulli_logit_glm_lpmf(ints y, ", ")", "bernoulli_logit_lpmf", 1);
     define(library, "real binomial_logit_glm_lpmf(ints n, ints N, ", ")", "binomial_logit_lpmf", 2);
     define(library, "real poisson_log_glm_lpmf(ints y, ", ")", "poisson_log_lpmf", 1);
@@ -83,12 +88,15 @@ final class LinearModels {
     Value x = call.argument(1);
     Value alpha = call.argument(2);
     Value product = Products.multiply(call, x, call.argument(3));
-    Checks.sameSize(call, "the intercepts", alpha.count(), "the columns of beta", product.columns());
+    Checks.sameSize(
+        call, "the intercepts", alpha.count(), "the columns of beta", product.columns());
     Batch batch = new Batch(call);
     IntFunction<Node> outcomes = batch.scalars(call.argument(0));
     IntFunction<Value> rows =
         batch.vectors(
-            x.type().equals(Type.MATRIX) ? product.as(Type.ROW_VECTOR.array()) : product.element(0));
+            x.type().equals(Type.MATRIX)
+                ? product.as(Type.ROW_VECTOR.array())
+                : product.element(0));
     return Value.real(
         Batch.total(
             graph,

@@ -21,7 +21,8 @@ final class Lkj {
   private Lkj() {}
 
   static void register(Library library) {
-    library.define("real lkj_corr_lpdf(matrix y, real eta)", call -> density(call, Scale.COVARIANCE));
+    library.define(
+        "real lkj_corr_lpdf(matrix y, real eta)", call -> density(call, Scale.COVARIANCE));
     library.define(
         "real lkj_corr_cholesky_lpdf(matrix L, real eta)", call -> density(call, Scale.CHOLESKY));
     library.define("matrix lkj_corr_cholesky_rng(int K, real eta)", Lkj::drawFactor);
@@ -81,6 +82,7 @@ final class Lkj {
     return Value.matrix(
         size,
         size,
-        (i, j) -> j > i ? Node.ZERO : i == 0 ? Node.ONE : graph.over(rows.get(i, j), lengths.get(i)));
+        (i, j) ->
+            j > i ? Node.ZERO : i == 0 ? Node.ONE : graph.over(rows.get(i, j), lengths.get(i)));
   }
 }

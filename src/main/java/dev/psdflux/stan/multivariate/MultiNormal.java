@@ -144,7 +144,8 @@ final class MultiNormal {
     Value mu = call.argument(location);
     Value matrix = call.argument(location + 1);
     // A factor with zeros on its diagonal has no density, but can be drawn from.
-    Value lower = scale == Scale.CHOLESKY ? Checks.square(call, matrix) : scale.factor(call, matrix);
+    Value lower =
+        scale == Scale.CHOLESKY ? Checks.square(call, matrix) : scale.factor(call, matrix);
     int size = lower.rows();
     int cases = mu.type().depth() == 0 ? 1 : mu.size(0);
     if (cases > 0) {
@@ -162,6 +163,7 @@ final class MultiNormal {
         mu.sizes(),
         at ->
             graph.plus(
-                mu.get(at), graph.times(multiple.apply(at / size), noise.get(at % size, at / size))));
+                mu.get(at),
+                graph.times(multiple.apply(at / size), noise.get(at % size, at / size))));
   }
 }

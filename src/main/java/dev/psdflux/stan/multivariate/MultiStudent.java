@@ -50,13 +50,15 @@ final class MultiStudent {
             });
     Node logGammaRatio =
         graph.minus(
-            graph.apply(Op.LGAMMA, halfSize), ForwardedCall.logBeta(library, call, halfNu, halfSize));
+            graph.apply(Op.LGAMMA, halfSize),
+            ForwardedCall.logBeta(library, call, halfNu, halfSize));
     Node logVolume =
         graph.plus(
             graph.times(halfSize, graph.log(graph.times(Math.PI, nu))),
             Triangular.logDeterminant(graph, lower));
     return Value.real(
-        Batch.add(graph, kernel, graph.times(scores.columns(), graph.minus(logGammaRatio, logVolume))));
+        Batch.add(
+            graph, kernel, graph.times(scores.columns(), graph.minus(logGammaRatio, logVolume))));
   }
 
   private static Value draw(Call call, Scale scale) {

@@ -62,8 +62,10 @@ final class Multinomial {
     return Value.real(
         graph.terms(
             Op.SUBTRACT,
-            Batch.total(graph, y.count(), k -> graph.apply(Op.ZERO_TIMES, y.get(k), logChances.get(k))),
-            logBeta(graph, y.map(count -> graph.plus(count, Node.ONE)), graph.plus(trials, Node.ONE))));
+            Batch.total(
+                graph, y.count(), k -> graph.apply(Op.ZERO_TIMES, y.get(k), logChances.get(k))),
+            logBeta(
+                graph, y.map(count -> graph.plus(count, Node.ONE)), graph.plus(trials, Node.ONE))));
   }
 
   private static Value compound(Library library, Call call) {
@@ -107,7 +109,9 @@ final class Multinomial {
         Batch.total(
             graph,
             theta.count(),
-            k -> graph.apply(Op.ZERO_TIMES, graph.minus(alpha.get(k), Node.ONE), graph.log(theta.get(k))));
+            k ->
+                graph.apply(
+                    Op.ZERO_TIMES, graph.minus(alpha.get(k), Node.ONE), graph.log(theta.get(k))));
     return graph.terms(Op.SUBTRACT, kernel, logBeta(graph, alpha, Reductions.sum(graph, alpha)));
   }
 
@@ -119,7 +123,8 @@ final class Multinomial {
 
   private static Value draw(Call call, Value chances) {
     Node trials = call.scalar(1);
-    call.require(call.graph().apply(Op.AT_MOST, Node.ZERO, trials), "the trials cannot be negative");
+    call.require(
+        call.graph().apply(Op.AT_MOST, Node.ZERO, trials), "the trials cannot be negative");
     return Variates.counts(call, chances, trials);
   }
 }

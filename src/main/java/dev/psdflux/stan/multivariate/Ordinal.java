@@ -90,7 +90,8 @@ enum Ordinal {
     Node ordered = Node.ONE;
     for (int at = 1; at < cutpoints.count(); at++) {
       if (at % Batch.length(cutpoints) > 0) {
-        ordered = graph.both(ordered, graph.apply(Op.LESS, cutpoints.get(at - 1), cutpoints.get(at)));
+        ordered =
+            graph.both(ordered, graph.apply(Op.LESS, cutpoints.get(at - 1), cutpoints.get(at)));
       }
     }
     call.require(ordered, "the cutpoints must increase");

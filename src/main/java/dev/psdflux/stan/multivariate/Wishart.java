@@ -55,7 +55,8 @@ final class Wishart {
     Value above = inverse ? spread : outcome;
     Value below = inverse ? outcome : spread;
     Node logRatio =
-        graph.minus(Triangular.logDeterminant(graph, above), Triangular.logDeterminant(graph, below));
+        graph.minus(
+            Triangular.logDeterminant(graph, above), Triangular.logDeterminant(graph, below));
     Node trace = Reductions.sumOfSquares(graph, Triangular.solve(graph, below, above));
     Node kernel =
         graph.minus(
@@ -63,7 +64,9 @@ final class Wishart {
             graph.times(size + 1, Triangular.logDeterminant(graph, outcome)));
     Node logGammas =
         Reductions.sum(
-            graph, size, k -> graph.apply(Op.LGAMMA, graph.times(0.5, graph.minus(nu, Node.of(k)))));
+            graph,
+            size,
+            k -> graph.apply(Op.LGAMMA, graph.times(0.5, graph.minus(nu, Node.of(k)))));
     Node constant =
         graph.plus(
             graph.plus(logGammas, Node.of(0.25 * size * (size - 1) * LOG_PI)),
@@ -96,7 +99,8 @@ final class Wishart {
         bartlett(call, size, i -> graph.minus(call.scalar(0), Node.of(inverse ? size - 1 - i : i)));
     Value lower =
         Layout.lower(
-            Products.multiply(graph, spread, inverse ? Triangular.inverse(graph, standard) : standard));
+            Products.multiply(
+                graph, spread, inverse ? Triangular.inverse(graph, standard) : standard));
     return scale == Scale.CHOLESKY ? lower : Products.gram(graph, lower);
   }
 }

@@ -2,9 +2,9 @@ package dev.psdflux.stan.scalar;
 
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.op.Op;
 import dev.psdflux.graph.library.Parameter;
 import dev.psdflux.graph.library.ScalarFunction;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.stan.builtin.Builtin;
 import dev.psdflux.stan.builtin.Call;
 import dev.psdflux.stan.value.Type;

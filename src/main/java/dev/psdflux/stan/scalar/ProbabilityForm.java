@@ -2,8 +2,8 @@ package dev.psdflux.stan.scalar;
 
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.op.Op;
 import dev.psdflux.graph.library.ScalarFunction;
+import dev.psdflux.graph.op.Op;
 import dev.psdflux.stan.builtin.Builtin;
 import dev.psdflux.stan.builtin.Call;
 import dev.psdflux.stan.value.Allowance;
@@ -20,7 +20,8 @@ record ProbabilityForm(ScalarFunction function) implements Builtin.Body {
     Node total = product ? Node.ONE : Node.ZERO;
     for (int row = 0; row < rows.count(); row++) {
       Node term = rows.apply(function, row);
-      total = row == 0 ? term : product ? graph.times(total, term) : graph.terms(Op.ADD, total, term);
+      total =
+          row == 0 ? term : product ? graph.times(total, term) : graph.terms(Op.ADD, total, term);
     }
     return Value.real(total);
   }

@@ -123,7 +123,8 @@ final class ExpressionParser {
               : new Expr.Unary(token.offset(), "'", result);
       checkLinks(++linksBelow, token.offset());
     }
-    if (tokens.peek().kind() == Token.Kind.REAL && tokens.peek().text().startsWith(".")
+    if (tokens.peek().kind() == Token.Kind.REAL
+        && tokens.peek().text().startsWith(".")
         && isAttached()) {
       throw tokens.fault("tuples are not supported, and " + tokens.peek().shown() + " indexes one");
     }

@@ -130,7 +130,8 @@ final class IncludeExpander {
   }
 
   private void refuseCycle(Path place, int at) {
-    if (open.stream().anyMatch(file -> Path.of(file.name()).normalize().equals(place.normalize()))) {
+    if (open.stream()
+        .anyMatch(file -> Path.of(file.name()).normalize().equals(place.normalize()))) {
       String chain = open.stream().map(SourceFile::name).collect(Collectors.joining(" > "));
       throw new SourceException(at, "a file includes itself: " + chain + " > " + place);
     }

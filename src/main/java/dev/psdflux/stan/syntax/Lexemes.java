@@ -5,7 +5,8 @@ import dev.psdflux.graph.SourceException;
 /** Where spaces, comments and strings end, on which the lexer and {@link Source} must agree. */
 final class Lexemes {
   static final String INCLUDE = "#include";
-  static final String INCLUDE_REFUSED = "#include is not allowed here; put the included text in its place";
+  static final String INCLUDE_REFUSED =
+      "#include is not allowed here; put the included text in its place";
 
   private Lexemes() {}
 
@@ -18,7 +19,8 @@ final class Lexemes {
       }
       return end + 2;
     }
-    boolean toLineEnd = text.startsWith("//", at) || (text.charAt(at) == '#' && !isInclude(text, at));
+    boolean toLineEnd =
+        text.startsWith("//", at) || (text.charAt(at) == '#' && !isInclude(text, at));
     return toLineEnd ? lineEnd(text, at) : at;
   }
 
@@ -34,8 +36,7 @@ final class Lexemes {
 
   static boolean isInclude(String text, int at) {
     int end = at + INCLUDE.length();
-    return text.startsWith(INCLUDE, at)
-        && (end == text.length() || !isWordPart(text.charAt(end)));
+    return text.startsWith(INCLUDE, at) && (end == text.length() || !isWordPart(text.charAt(end)));
   }
 
   static int lineEnd(String text, int at) {

@@ -11,7 +11,8 @@ final class Lexer {
   // Longest first. The old arrow is two tokens, since x<-1 may be a comparison.
   private static final List<String> SYMBOLS =
       List.of(
-          ("%/% .*= ./= .* ./ .^ += -= *= /= == != <= >= && || " + "+ - * / % \\ ^ ' ! < > = ? : ; , | ~ ( ) [ ] { }")
+          ("%/% .*= ./= .* ./ .^ += -= *= /= == != <= >= && || "
+                  + "+ - * / % \\ ^ ' ! < > = ? : ; , | ~ ( ) [ ] { }")
               .split(" ", -1));
 
   private final String text;
@@ -107,7 +108,8 @@ final class Lexer {
     String shown =
         letter > ' ' && letter < 127
             ? "'" + (char) letter + "'"
-            : String.format(Locale.ROOT, "U+%04X", letter) + (name == null ? "" : " (" + name + ")");
+            : String.format(Locale.ROOT, "U+%04X", letter)
+                + (name == null ? "" : " (" + name + ")");
     return "unexpected character " + shown + advice(letter);
   }
 

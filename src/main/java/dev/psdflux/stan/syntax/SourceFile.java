@@ -36,7 +36,17 @@ public record SourceFile(String name, String text) {
             text.offsetByCodePoints(offset, Math.min(after, CONTEXT)));
     return new PsdFluxException(
         code,
-        name + ", line " + line + ", column " + (before + 1) + ": " + message + "\n  "
-            + shown.replaceAll("[\\p{Cc}\\p{Cf}]", " ") + "\n  " + " ".repeat(caret) + "^");
+        name
+            + ", line "
+            + line
+            + ", column "
+            + (before + 1)
+            + ": "
+            + message
+            + "\n  "
+            + shown.replaceAll("[\\p{Cc}\\p{Cf}]", " ")
+            + "\n  "
+            + " ".repeat(caret)
+            + "^");
   }
 }

@@ -15,7 +15,12 @@ public final class StanParser {
   // The functions block, and then one for each Section.
   private static final List<String> BLOCKS =
       List.of(
-          "functions", "data", "transformed data", "parameters", "transformed parameters", "model",
+          "functions",
+          "data",
+          "transformed data",
+          "parameters",
+          "transformed parameters",
+          "model",
           "generated quantities");
 
   private final Tokens tokens;
@@ -71,7 +76,12 @@ public final class StanParser {
     for (int earlier : seen) {
       if (earlier > block) {
         throw tokens.fault(
-            "the '" + name + "' block must come before '" + BLOCKS.get(earlier) + "'; the order is " + order);
+            "the '"
+                + name
+                + "' block must come before '"
+                + BLOCKS.get(earlier)
+                + "'; the order is "
+                + order);
       }
     }
     for (int i = 0; i < words(block); i++) {

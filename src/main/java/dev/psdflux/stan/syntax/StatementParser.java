@@ -29,7 +29,10 @@ final class StatementParser {
   private boolean jacobianIsVariable;
 
   StatementParser(
-      Tokens tokens, ExpressionParser expressions, TypeParser types, BooleanSupplier atProgramBlock) {
+      Tokens tokens,
+      ExpressionParser expressions,
+      TypeParser types,
+      BooleanSupplier atProgramBlock) {
     this.tokens = tokens;
     this.expressions = expressions;
     this.types = types;
@@ -102,7 +105,8 @@ final class StatementParser {
       return statement();
     }
     boolean outer = jacobianIsVariable;
-    Statement block = new Statement.Block(tokens.peek().offset(), List.copyOf(declaration(Scope.LOCAL)));
+    Statement block =
+        new Statement.Block(tokens.peek().offset(), List.copyOf(declaration(Scope.LOCAL)));
     jacobianIsVariable = outer;
     return block;
   }
@@ -130,7 +134,9 @@ final class StatementParser {
   }
 
   private boolean acceptProfile() {
-    if (!tokens.at("profile") || !tokens.peek(1).is("(") || tokens.peek(2).kind() != Token.Kind.STRING) {
+    if (!tokens.at("profile")
+        || !tokens.peek(1).is("(")
+        || tokens.peek(2).kind() != Token.Kind.STRING) {
       return false;
     }
     tokens.next();
@@ -188,7 +194,8 @@ final class StatementParser {
     if (tokens.accept("return")) {
       return new Statement.Return(offset, tokens.at(";") ? null : expressions.expression());
     }
-    if (tokens.peek(1).is("+=") && (tokens.at("target") || (tokens.at(JACOBIAN) && !jacobianIsVariable))) {
+    if (tokens.peek(1).is("+=")
+        && (tokens.at("target") || (tokens.at(JACOBIAN) && !jacobianIsVariable))) {
       boolean jacobian = tokens.next().is(JACOBIAN);
       tokens.next();
       return new Statement.Increment(offset, jacobian, expressions.expression());
@@ -200,7 +207,8 @@ final class StatementParser {
       return printer();
     }
     int after = tokens.pastBrackets(1);
-    if (tokens.atName() && (ASSIGNMENTS.contains(tokens.peek(after).text()) || tokens.isArrow(after))) {
+    if (tokens.atName()
+        && (ASSIGNMENTS.contains(tokens.peek(after).text()) || tokens.isArrow(after))) {
       return new Statement.Assign(
           offset, expressions.postfix(), assignmentOperator(), expressions.expression());
     }
@@ -222,7 +230,8 @@ final class StatementParser {
     do {
       if (tokens.peek().kind() == Token.Kind.STRING) {
         Token string = tokens.next();
-        items.add(new Expr.Text(string.offset(), string.text().substring(1, string.text().length() - 1)));
+        items.add(
+            new Expr.Text(string.offset(), string.text().substring(1, string.text().length() - 1)));
       } else {
         items.add(expressions.expression());
       }
@@ -249,7 +258,11 @@ final class StatementParser {
     }
     if (left instanceof Expr.Name name && tokens.peek().isWord()) {
       throw new SourceException(
-          offset, "expected a type, or '=' or '~' after a variable, but found '" + name.name() + "' and then " + tokens.peek().shown());
+          offset,
+          "expected a type, or '=' or '~' after a variable, but found '"
+              + name.name()
+              + "' and then "
+              + tokens.peek().shown());
     }
     throw tokens.expected("'~' or an assignment");
   }

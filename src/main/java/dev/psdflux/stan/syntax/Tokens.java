@@ -10,8 +10,18 @@ final class Tokens {
   // Words that Stan reserved later, such as offset and array, are told apart by what follows them.
   private static final Set<String> KEYWORDS =
       Set.of(
-          "for", "in", "while", "if", "else", "return", "break", "continue", "target", "void",
-          "print", "reject");
+          "for",
+          "in",
+          "while",
+          "if",
+          "else",
+          "return",
+          "break",
+          "continue",
+          "target",
+          "void",
+          "print",
+          "reject");
 
   private final List<Token> tokens;
   private final int mostDepth;

@@ -18,12 +18,20 @@ final class TypeParser {
           "matrix", Type.MATRIX);
   private static final Set<String> CONSTRAINED =
       Set.of(
-          "simplex", "ordered", "positive_ordered", "unit_vector", "corr_matrix", "cov_matrix",
-          "cholesky_factor_corr", "cholesky_factor_cov");
+          "simplex",
+          "ordered",
+          "positive_ordered",
+          "unit_vector",
+          "corr_matrix",
+          "cov_matrix",
+          "cholesky_factor_corr",
+          "cholesky_factor_cov");
   // Older programs may use these, and the complex types, as names.
   private static final Set<String> LATER_CONSTRAINED =
       Set.of(
-          "sum_to_zero_vector", "sum_to_zero_matrix", "row_stochastic_matrix",
+          "sum_to_zero_vector",
+          "sum_to_zero_matrix",
+          "row_stochastic_matrix",
           "column_stochastic_matrix");
   private static final Set<String> COMPLEX =
       Set.of("complex", "complex_vector", "complex_row_vector", "complex_matrix");
@@ -71,7 +79,8 @@ final class TypeParser {
               + (BASIC.containsKey(name) ? "<...>'" : "'"));
     }
     tokens.next();
-    Map<String, Expr> bounds = BASIC.containsKey(name) && tokens.accept("<") ? bounds(name) : Map.of();
+    Map<String, Expr> bounds =
+        BASIC.containsKey(name) && tokens.accept("<") ? bounds(name) : Map.of();
     return new SizedType(
         arraySizes,
         name,
@@ -155,7 +164,11 @@ final class TypeParser {
     List<Expr> sizes = expressions.list("]");
     int least =
         switch (type) {
-          case "matrix", "sum_to_zero_matrix", "row_stochastic_matrix", "column_stochastic_matrix" -> 2;
+          case "matrix",
+              "sum_to_zero_matrix",
+              "row_stochastic_matrix",
+              "column_stochastic_matrix" ->
+              2;
           default -> 1;
         };
     int most = type.equals("cholesky_factor_cov") ? 2 : least;

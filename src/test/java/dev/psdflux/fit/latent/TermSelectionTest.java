@@ -2,19 +2,21 @@ package dev.psdflux.fit.latent;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
-import java.util.Arrays;
-import dev.psdflux.latent.Atom;
+
 import dev.psdflux.api.Box;
-import dev.psdflux.numeric.Dense;
-import java.util.stream.DoubleStream;
+import dev.psdflux.latent.Atom;
 import dev.psdflux.latent.Expansion;
-import net.jqwik.api.ForAll;
-import java.util.List;
+import dev.psdflux.numeric.Dense;
 import dev.psdflux.numeric.Points;
-import net.jqwik.api.Property;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Random;
-import java.util.stream.Stream;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+
 class TermSelectionTest {
   private static final Box SCALES = Box.cube(2, 0, Double.POSITIVE_INFINITY);
 
@@ -25,8 +27,15 @@ class TermSelectionTest {
     double share = 0.5 + random.nextDouble();
     ToDoubleFunction<double[]> exact = x -> 1 + share * x[0] * x[0] / (x[1] * x[1]) + 1 / x[1];
     double[][] values = {Arrays.stream(Dense.transpose(t)).mapToDouble(exact).toArray()};
-    List<Atom> atoms = Stream.of(-2.0, -1.0, 0.5, 1.0, 2.0).flatMap(power -> Stream.of(0, 1).map(axis -> new Atom(axis, Atom.Kind.FROM_LOW, 1, 1, power))).toList();
-    Expansion found = new TermSelection(atoms, SCALES, t, DoubleStream.generate(() -> 1).limit(60).toArray()).fit(values, values, 1e-16);
+    List<Atom> atoms =
+        Stream.of(-2.0, -1.0, 0.5, 1.0, 2.0)
+            .flatMap(
+                power ->
+                    Stream.of(0, 1).map(axis -> new Atom(axis, Atom.Kind.FROM_LOW, 1, 1, power)))
+            .toList();
+    Expansion found =
+        new TermSelection(atoms, SCALES, t, DoubleStream.generate(() -> 1).limit(60).toArray())
+            .fit(values, values, 1e-16);
 
     double[] far = {20, 0.01};
     double[][] out = new double[1][1];

@@ -2,6 +2,7 @@ package dev.psdflux.stan.container;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+
 import dev.psdflux.graph.Gradient;
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
@@ -48,7 +49,8 @@ public final class Calls {
   public static void assertClose(Value actual, Value expected, double share) {
     assertThat(actual.shape()).isEqualTo(expected.shape());
     double[] wanted = numbers(expected);
-    double scale = Arrays.stream(wanted).map(Math::abs).filter(Double::isFinite).reduce(1, Math::max);
+    double scale =
+        Arrays.stream(wanted).map(Math::abs).filter(Double::isFinite).reduce(1, Math::max);
     assertThat(numbers(actual)).containsExactly(wanted, within(share * scale));
   }
 
@@ -69,8 +71,8 @@ public final class Calls {
   }
 
   /**
-   * Returns a function's result when real arguments are parameters, and checks its gradient along
-   * a random direction against central differences.
+   * Returns a function's result when real arguments are parameters, and checks its gradient along a
+   * random direction against central differences.
    *
    * @param mask a bit for each argument that is to be a parameter
    */
@@ -87,13 +89,17 @@ public final class Calls {
     double[][] axes = new double[point.length][];
     Arrays.setAll(
         axes,
-        j -> new double[] {point[j], point[j] + STEP * direction[j], point[j] - STEP * direction[j]});
+        j ->
+            new double[] {
+              point[j], point[j] + STEP * direction[j], point[j] - STEP * direction[j]
+            });
     double[][] out = new double[roots.size()][3];
     new Routine(roots, graph).newRunner().run(axes, out, 3);
     assertThat(out[point.length + 1][0]).as("%s accepts its arguments", name).isEqualTo(1);
     double[] values = out[point.length];
     if (point.length > 0) {
-      double slope = IntStream.range(0, point.length).mapToDouble(j -> out[j][0] * direction[j]).sum();
+      double slope =
+          IntStream.range(0, point.length).mapToDouble(j -> out[j][0] * direction[j]).sum();
       double tolerance = 1e-6 * Math.abs(slope) + 1e-7 * (1 + Math.abs(values[0]));
       assertThat(slope)
           .as("the slope of %s with mask %d", name, mask)
@@ -136,13 +142,15 @@ public final class Calls {
 
     double[] at(List<Node> roots, double[] where) {
       double[][] out = new double[roots.size()][1];
-      double[][] axes = Arrays.stream(where).mapToObj(x -> new double[] {x}).toArray(double[][]::new);
+      double[][] axes =
+          Arrays.stream(where).mapToObj(x -> new double[] {x}).toArray(double[][]::new);
       new Routine(roots, call.graph()).newRunner().run(axes, out, 1);
       return Arrays.stream(out).mapToDouble(lanes -> lanes[0]).toArray();
     }
 
     Value value() {
-      return Value.of(result.type(), result.sizes(), vector(at(List.of(result.elements()), point))::get);
+      return Value.of(
+          result.type(), result.sizes(), vector(at(List.of(result.elements()), point))::get);
     }
   }
 }

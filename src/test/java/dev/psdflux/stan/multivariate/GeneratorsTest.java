@@ -1,6 +1,7 @@
 package dev.psdflux.stan.multivariate;
 
 import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
 import dev.psdflux.stan.algebra.Elementwise;
@@ -20,8 +21,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * Compares means of draws with exact ones. Each of about 250 comparisons allows 4.6 standard errors,
- * so with another seed about one run in a thousand would raise a false alarm.
+ * Compares means of draws with exact ones. Each of about 250 comparisons allows 4.6 standard
+ * errors, so with another seed about one run in a thousand would raise a false alarm.
  */
 class GeneratorsTest {
   private static final int DRAWS = 3000;
@@ -66,7 +67,8 @@ class GeneratorsTest {
     assertMean(each("square", draws), squares);
     List<Value> factors = sample("lkj_corr_cholesky_rng", size, Calls.real(0.4));
     assertMean(each("square", each("tcrossprod", factors)), squares);
-    assertThat(agrees(each("square", sample("lkj_corr_rng", size, Calls.real(0.7))), squares)).isFalse();
+    assertThat(agrees(each("square", sample("lkj_corr_rng", size, Calls.real(0.7))), squares))
+        .isFalse();
   }
 
   @Test
@@ -82,7 +84,8 @@ class GeneratorsTest {
   void countsHaveTheirMeanAndVariance(int trials) {
     Graph graph = call.graph();
     Value mean = THETA.map(p -> graph.times(trials, p));
-    Value variance = Elementwise.zip(mean, THETA, (m, p) -> graph.times(m, graph.minus(Node.ONE, p)));
+    Value variance =
+        Elementwise.zip(mean, THETA, (m, p) -> graph.times(m, graph.minus(Node.ONE, p)));
     List<Value> draws = sample("multinomial_rng", THETA, Value.integer(trials));
     assertThat(each("sum", draws)).allMatch(sum -> sum.node().is(trials));
     assertMean(draws, mean);
@@ -104,13 +107,18 @@ class GeneratorsTest {
   @Test
   void categoriesFollowTheirMassFunctions() {
     for (String name : List.of("categorical", "categorical_logit")) {
-      assertMasses(sample(name + "_rng", THETA), 1, k -> call.apply(name + "_lpmf", Value.integer(k), THETA));
+      assertMasses(
+          sample(name + "_rng", THETA),
+          1,
+          k -> call.apply(name + "_lpmf", Value.integer(k), THETA));
     }
     Value eta = Calls.real(0.4);
     Value cuts = Calls.vector(-1, 0.2, 1.5);
     for (String name : List.of("ordered_logistic", "ordered_probit")) {
       assertMasses(
-          sample(name + "_rng", eta, cuts), 1, k -> call.apply(name + "_lpmf", Value.integer(k), eta, cuts));
+          sample(name + "_rng", eta, cuts),
+          1,
+          k -> call.apply(name + "_lpmf", Value.integer(k), eta, cuts));
     }
     assertMean(
         sample("bernoulli_logit_glm_rng", LOWER, MU, Calls.vector(0.5, 1)),
@@ -142,22 +150,28 @@ class GeneratorsTest {
   private static void assertMasses(List<Value> draws, int first, IntFunction<Value> logMass) {
     assertMean(
         draws.stream()
-            .map(y -> Value.list(Type.VECTOR, 4, k -> y.node().is(first + k) ? Node.ONE : Node.ZERO))
+            .map(
+                y -> Value.list(Type.VECTOR, 4, k -> y.node().is(first + k) ? Node.ONE : Node.ZERO))
             .toList(),
-        Value.list(Type.VECTOR, 4, k -> Node.of(Math.exp(logMass.apply(first + k).node().constant()))));
+        Value.list(
+            Type.VECTOR, 4, k -> Node.of(Math.exp(logMass.apply(first + k).node().constant()))));
   }
 
   private void assertMoments(List<Value> draws, double inflation) {
     Graph graph = call.graph();
     assertMean(draws, MU);
     List<Value> squares =
-        draws.stream().map(y -> Products.gram(graph, Elementwise.zip(y, MU, graph::minus))).toList();
+        draws.stream()
+            .map(y -> Products.gram(graph, Elementwise.zip(y, MU, graph::minus)))
+            .toList();
     assertMean(squares, SIGMA.map(x -> graph.times(inflation, x)));
     assertThat(agrees(squares, SIGMA.map(x -> graph.times(1.25 * inflation, x)))).isFalse();
   }
 
   private static void assertMean(List<Value> draws, Value expected) {
-    assertThat(agrees(draws, expected)).as("a mean of %s", Arrays.toString(Calls.numbers(expected))).isTrue();
+    assertThat(agrees(draws, expected))
+        .as("a mean of %s", Arrays.toString(Calls.numbers(expected)))
+        .isTrue();
   }
 
   private static boolean agrees(List<Value> draws, Value expected) {
@@ -165,7 +179,8 @@ class GeneratorsTest {
         .allMatch(
             at -> {
               double wanted = expected.get(at).constant();
-              double[] errors = draws.stream().mapToDouble(y -> y.get(at).constant() - wanted).toArray();
+              double[] errors =
+                  draws.stream().mapToDouble(y -> y.get(at).constant() - wanted).toArray();
               double spread = Math.sqrt(Arrays.stream(errors).map(e -> e * e).sum());
               return Math.abs(Arrays.stream(errors).sum()) <= STANDARD_ERRORS * spread + 1e-9;
             });
