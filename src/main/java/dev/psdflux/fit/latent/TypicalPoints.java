@@ -106,7 +106,7 @@ final class TypicalPoints {
       // Stan's starts come first, and then narrower and wider ones in turn.
       double width =
           hints.isEmpty()
-              ? 2 * StrictMath.pow(round % 2 == 0 ? 1.3 : 0.7, round / 2)
+              ? 2 * StrictMath.pow(round % 2 == 0 ? 1.3 : 0.7, Math.floorDiv(round, 2))
               : 0.1 * StrictMath.pow(0.7, round);
       double[][] block = new double[density.dimension][CHAINS];
       for (int axis = 0; axis < block.length; axis++) {
