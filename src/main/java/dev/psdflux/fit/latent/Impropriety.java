@@ -58,24 +58,27 @@ final class Impropriety {
         // A proper prior may end a plateau in a cliff, so only the very end counts. Rounding makes
         // a
         // cliff of its own, but only far out.
-        double outer = highest(design, outward, end - length / (reach > ROUNDING_REACH ? 2 : 10));
+        double outer =
+            highest(design, outward, end - length / (reach > ROUNDING_REACH ? 2 : 10), end);
+        double inner = highest(design, outward, end - 1.5 * length, end - length);
         boolean far =
             reach > (density.isBounded(axis) ? 2 * PLATEAU_LENGTH : RUNAWAY * bulkRanges[j]);
         if (far
             && outer > floor
-            && outer > highest(design, outward, end - 1.5 * length) - PLATEAU_FALL) {
+            && Math.min(inner, outer)
+                > highest(design, outward, end - 1.5 * length, end) - PLATEAU_FALL) {
           throw infinite(density, axis);
         }
       }
     }
   }
 
-  private static double highest(Design design, double[] outward, double from) {
+  private static double highest(Design design, double[] outward, double from, double to) {
     return IntStream.range(0, outward.length)
-        .filter(i -> outward[i] >= from)
+        .filter(i -> outward[i] >= from && outward[i] <= to)
         .mapToDouble(i -> design.modes.get(i).logMarginal())
         .max()
-        .orElseThrow();
+        .orElse(Double.NEGATIVE_INFINITY);
   }
 
   private static PsdFluxException infinite(FreeDensity density, int axis) {

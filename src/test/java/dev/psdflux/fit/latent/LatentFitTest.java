@@ -89,11 +89,14 @@ class LatentFitTest {
         .hasMessageContaining("proper prior");
   }
 
-  @Test
-  void aVaguePriorThatEndsInACliffIsProper() {
+  @ParameterizedTest
+  @ValueSource(strings = {"inv_gamma(1e-6, 1e-6)", "gamma(0.3, 1)"})
+  void aPriorThatEndsInACliffOrFallsSlowlyIsProper(String prior) {
     assertThat(
             Programs.prepare(
-                    "parameters { real<lower=0> t; vector[J] a; } model { t ~ inv_gamma(1e-6, 1e-6); a ~ normal(0, sqrt(t)); y ~ normal(a, 1); }",
+                    "parameters { real<lower=0> t; vector[J] a; } model { t ~ "
+                        + prior
+                        + "; a ~ normal(0, sqrt(t)); y ~ normal(a, 1); }",
                     20,
                     1)
                 .distance())
