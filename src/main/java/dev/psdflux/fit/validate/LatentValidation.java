@@ -118,15 +118,12 @@ public final class LatentValidation {
       throw new PsdFluxException(
           ErrorCode.FIT_FAILED, "no draw of the hierarchical model has any density");
     }
-    runChains(
-        run.afford(
-                (long)
-                        Math.max(
-                            LATENT_FEWEST_STEPS,
-                            Math.min(LATENT_MOST_STEPS, LATENT_CHAIN_WORK / cost / CHAINS))
-                    * CHAINS,
-                1)
-            / CHAINS);
+    long steps =
+        (long)
+            Math.max(
+                LATENT_FEWEST_STEPS,
+                Math.min(LATENT_MOST_STEPS, LATENT_CHAIN_WORK / cost / CHAINS));
+    runChains(run.afford(steps * CHAINS, 1) / CHAINS);
     FitRun.trace(
         "validated at {}: estimate {}, {} effective points, Pareto k {}, drift {}, spoilt {}",
         distance(),
