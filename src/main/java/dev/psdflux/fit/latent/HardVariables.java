@@ -36,6 +36,9 @@ final class HardVariables {
   // A density's squared Hellinger distance from its Laplace approximation is about |T|^2 over this.
   private static final double SQUARES_PER_DISTANCE = 24;
 
+  // A bounded variable with less deviation than this in free coordinates does not feel its bound.
+  private static final double FELT_BOUND = 0.04;
+
   private final FreeDensity density;
   private final TypicalPoints typical;
   private final Sparsity sparsity;
@@ -159,7 +162,9 @@ final class HardVariables {
                   (third, squares) -> third);
           for (int j = 0; j < rest.length; j++) {
             double size =
-                marginal || density.isBounded(rest[j]) ? typical.spreads[rest[j]] : sizes[j];
+                marginal || (density.isBounded(rest[j]) && typical.spreads[rest[j]] > FELT_BOUND)
+                    ? typical.spreads[rest[j]]
+                    : sizes[j];
             byState[state][j] *= Double.isFinite(byState[state][j]) ? size * size : 0;
           }
         });

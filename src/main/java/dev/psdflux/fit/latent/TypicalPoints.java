@@ -36,8 +36,16 @@ final class TypicalPoints {
   private static final double AIMED_ACCEPTANCE = 0.7;
   private static final double NORMAL_QUARTILE_GAP = 1.349;
 
+  // Chains that have not settled run on, for up to this many times their usual length.
+  private static final int MOST_EXTENSION = 4;
+  private static final double SETTLED_RISE = 3;
+  private static final double SETTLED_SPREAD = 0.4;
+
+  // From a wide start, an exponential link can be too steep to climb. So some chains start nearer.
+  private static final double[] START_SHARES = {1, 0.25, 1, 0.05};
+
   // A chain this many spreads, and this far, below the median is stuck and starts again.
-  private static final double STUCK_SPREADS = 6;
+  private static final double STUCK_SPREADS = 9;
   private static final double STUCK_DROP = 30;
 
   /** One point of each chain, in free coordinates. */
@@ -68,8 +76,10 @@ final class TypicalPoints {
             FEWEST_LEAPFROGS,
             Math.min(MOST_LEAPFROGS, CHAIN_WORK / CHAINS / density.gradientCost()));
     int updates = (int) (leapfrogs / LEAPFROGS_PER_MOVE / MOVES_PER_UPDATE);
-    for (int update = 0; update < updates; update++) {
-      density.run.report("search", 0.2 * update / updates);
+    double[] levels = new double[MOST_EXTENSION * updates];
+    int end = updates;
+    for (int update = 0; update < end; update++) {
+      density.run.report("search", 0.2 * update / end);
       adaptMetric();
       UniformRandomProvider[] randoms =
           Stream.generate(density.run::newRandom)
@@ -82,7 +92,11 @@ final class TypicalPoints {
               move(task * CHAINS_PER_TASK, randoms[task]);
             }
           });
-      if (update >= updates / 3 && update < updates - 1) {
+      levels[update] = values[Points.largest(values, CHAINS)[CHAINS / 2]];
+      if (update == end - 1 && !isSettled(levels[update] - levels[update - updates / 3])) {
+        end = Math.min(levels.length, end + updates / 2);
+      }
+      if (update >= updates / 3 && update < end - 1) {
         restartStuck();
       }
     }
@@ -113,7 +127,7 @@ final class TypicalPoints {
         for (int i = 0; i < CHAINS; i++) {
           block[axis][i] =
               (hints.isEmpty() ? 0 : hints.get(i % hints.size())[axis])
-                  + width * (2 * random.nextDouble() - 1);
+                  + width * START_SHARES[i % START_SHARES.length] * (2 * random.nextDouble() - 1);
         }
       }
       double[][] slopes = new double[density.dimension][CHAINS];
@@ -195,12 +209,25 @@ final class TypicalPoints {
     }
   }
 
+  /**
+   * In the bulk the level is steady, and the log density's deviation is about the root of d / 2.
+   */
+  private boolean isSettled(double rise) {
+    double usual = Math.sqrt(density.dimension / 2.0);
+    return rise < SETTLED_RISE * usual && spread(values) > SETTLED_SPREAD * usual;
+  }
+
   private void restartStuck() {
     int[] order = Points.largest(values, CHAINS);
-    double floor = values[order[CHAINS / 2]] - Math.max(STUCK_DROP, STUCK_SPREADS * spread(values));
+    // The spread of the values would itself be huge while half of the chains are stuck.
+    double usual =
+        Math.max(
+            Math.sqrt(density.dimension / 2.0),
+            values[order[CHAINS / 8]] - values[order[3 * CHAINS / 8]]);
+    double floor = values[order[3 * CHAINS / 8]] - Math.max(STUCK_DROP, STUCK_SPREADS * usual);
     for (int rank = CHAINS / 2; rank < CHAINS; rank++) {
       if (values[order[rank]] < floor) {
-        copy(order[CHAINS - 1 - rank + CHAINS / 8], order[rank]);
+        copy(order[CHAINS - 1 - rank], order[rank]);
       }
     }
   }

@@ -18,9 +18,6 @@ import java.util.regex.Pattern;
  * diagnostics to invent.
  */
 final class StanCsvEncoder implements SampleEncoder {
-  // CmdStanPy fails without a metric, and RStan shows sampler_t as what made the draws. The seed
-  // has a key of its own because older readers fail on one past 32 bits. RStan takes any line that
-  // contains a key, such as the end of "within", for that setting.
   // The readers expect these lines, at these columns. A measured time would make equal streams
   // differ.
   private static final String TIMES =
@@ -43,28 +40,32 @@ final class StanCsvEncoder implements SampleEncoder {
         columns.subList(0, columns.size() - (hasLogDensity ? 1 : 0)).stream()
             .map(StanCsvEncoder::dotted)
             .toList();
+    // CmdStanPy fails without a metric, and RStan shows sampler_t as what made the draws. The seed
+    // has a key of its own because older readers fail on one past 32 bits. RStan takes any line
+    // that
+    // contains a key, such as the end of "within", for that setting.
     String comments =
         String.format(
             Locale.ROOT,
             """
-      # Independent draws by psdflux, in the layout of CmdStan's fixed_param sampler.
-      # No Markov chain was run, so accept_stat__ is 0. Times are not recorded.
-      # lp__ is %s.
-      # model = psdflux_model
-      # method = sample
-      #   sample
-      #     num_samples = %d
-      #     num_warmup = 0
-      #     save_warmup = 0
-      #     thin = 1
-      #     algorithm = fixed_param
-      #     metric = none
-      # id = 1
-      # sampler_t = psdflux
-      # psdflux_seed = %d
-      # psdflux_start = %d
-      # psdflux_correct = %s
-      """,
+            # Independent draws by psdflux, in the layout of CmdStan's fixed_param sampler.
+            # No Markov chain was run, so accept_stat__ is 0. Times are not recorded.
+            # lp__ is %s.
+            # model = psdflux_model
+            # method = sample
+            #   sample
+            #     num_samples = %d
+            #     num_warmup = 0
+            #     save_warmup = 0
+            #     thin = 1
+            #     algorithm = fixed_param
+            #     metric = none
+            # id = 1
+            # sampler_t = psdflux
+            # psdflux_seed = %d
+            # psdflux_start = %d
+            # psdflux_correct = %s
+            """,
             hasLogDensity ? "the normalised log density being drawn from, with no Jacobian" : "0",
             count,
             options.seed(),

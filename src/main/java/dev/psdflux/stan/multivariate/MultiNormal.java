@@ -128,8 +128,8 @@ final class MultiNormal {
     Value scores = Triangular.solve(graph, lower, Layout.transpose(y));
     Value weighted =
         Value.matrix(
-            y.columns(),
-            y.rows(),
+            scores.rows(),
+            scores.columns(),
             (i, n) -> graph.times(scores.get(i, n), graph.apply(Op.SQRT, weights.get(n))));
     return Value.real(
         Batch.add(

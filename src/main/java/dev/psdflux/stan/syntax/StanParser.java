@@ -56,7 +56,7 @@ public final class StanParser {
       if (block == 0) {
         functions = functions();
       } else {
-        Section section = Section.values()[block - 1];
+        Section section = List.of(Section.values()).get(block - 1);
         sections.put(section, statements.braces(scope(section)));
       }
     }
