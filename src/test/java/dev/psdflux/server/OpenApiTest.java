@@ -124,6 +124,7 @@ class OpenApiTest {
         samples + "n=2&format=csv&correct=none&seed=1&start=3",
         samples + "limit=2&format=jsonl&correct=weight",
         samples + "n=2&format=npy&correct=reject",
+        samples + "n=2&format=stan-csv",
         samples + "n=2&format=f64");
     get(Route.SAMPLES, 400, samples + "n=-1");
     get(Route.SUMMARY, 200, plain + "/summary?box=x=0:1&support=0.01&rho=0.1");

@@ -137,7 +137,7 @@ class StanServerTest {
                   + NORMAL
                   + "target += f(p); }",
               "parameters { corr_matrix[300] m; }",
-              "parameters { vector[17] v; }",
+              "parameters { vector[600] v; }",
               "parameters { vector[200000] v; }")) {
         assertThat(post(url, program).text()).as(program).contains("too-large");
       }

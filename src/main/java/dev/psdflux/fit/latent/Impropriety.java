@@ -59,7 +59,7 @@ final class Impropriety {
         // a
         // cliff of its own, but only far out.
         double outer =
-            highest(design, outward, end - length / (reach > ROUNDING_REACH ? 2 : 10), end);
+            highest(design, outward, end - length / (end > ROUNDING_REACH ? 2 : 10), end);
         double inner = highest(design, outward, end - 1.5 * length, end - length);
         boolean far =
             reach > (density.isBounded(axis) ? 2 * PLATEAU_LENGTH : RUNAWAY * bulkRanges[j]);
