@@ -109,6 +109,9 @@ final class FitTuning {
   /** Nor need that model be closer than this share of the latent variables' distance. */
   static final double CORE_AIM_OF_CONDITIONAL = 0.3;
 
+  /** Its share of a whole fit's arithmetic, since it is one step of several. */
+  static final double CORE_EFFORT = 0.35;
+
   /** The work of its evaluations, and the fewest that it gets however costly they are. */
   static final double CORE_WORK = 15e9;
 

@@ -1,6 +1,7 @@
 package dev.psdflux.fit;
 
 import static dev.psdflux.fit.FitTuning.CORE_AIM_OF_CONDITIONAL;
+import static dev.psdflux.fit.FitTuning.CORE_EFFORT;
 import static dev.psdflux.fit.FitTuning.CORE_EVALUATIONS_PER_AXIS;
 import static dev.psdflux.fit.FitTuning.CORE_TOLERANCE_SHARE;
 import static dev.psdflux.fit.FitTuning.CORE_WORK;
@@ -38,7 +39,7 @@ final class HierarchicalFit {
             // Each of the core's evaluations takes two of the density's.
             .withMaxEvaluations(Math.max(1, run.afford((long) affordable, 0.35)))
             .withProgress(step -> run.report("kernels", 0.6 + 0.3 * step.fraction()));
-    Fitted core = new AutoFit(new FitRun(latent.core(), options)).fit();
+    Fitted core = new AutoFit(new FitRun(latent.core(), options, CORE_EFFORT)).fit();
     FitRun.trace(
         "the core is at {} after {} evaluations",
         core.report().hellinger(),

@@ -31,6 +31,7 @@ public final class FitRun {
   public final DensityOracle oracle;
   public final int dimension;
   private final Set<String> warnings = new LinkedHashSet<>();
+  private final double effort;
   private long streams;
   private double work;
   private double stageWork;
@@ -42,6 +43,12 @@ public final class FitRun {
       implements FitProgress {}
 
   public FitRun(Density density, FitOptions options) {
+    this(density, options, 1);
+  }
+
+  /** Creates a run that may do only this share of the usual arithmetic. */
+  public FitRun(Density density, FitOptions options, double effort) {
+    this.effort = effort;
     this.density = density;
     this.options = options;
     workers = new Workers(options.threads());
@@ -51,6 +58,7 @@ public final class FitRun {
 
   private FitRun(FitRun outer) {
     density = outer.density;
+    effort = outer.effort;
     options = outer.options.withProgress(step -> outer.report(step.stage(), step.fraction() / 2));
     workers = outer.workers;
     oracle = outer.oracle;
@@ -103,8 +111,8 @@ public final class FitRun {
 
   /** Records arithmetic, in units of about a nanosecond of one core. */
   public void spend(double units) {
-    work += units;
-    stageWork += units;
+    work += units / effort;
+    stageWork += units / effort;
     Workers.checkCancelled();
   }
 
