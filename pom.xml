@@ -482,6 +482,10 @@
                 </file>
               </oldVersion>
               <parameter>
+                <!-- The baseline has an internal class that implements one of these. -->
+                <ignoreMissingClassesByRegularExpressions>
+                  <ignoreMissingClassesByRegularExpression>org\.apache\.flink\.connector\.datagen\..*</ignoreMissingClassesByRegularExpression>
+                </ignoreMissingClassesByRegularExpressions>
                 <includeExclusively>true</includeExclusively>
                 <includes>
                   <include>dev.psdflux</include>

@@ -42,8 +42,7 @@ final class StanCsvEncoder implements SampleEncoder {
             .toList();
     // CmdStanPy fails without a metric, and RStan shows sampler_t as what made the draws. The seed
     // has a key of its own because older readers fail on one past 32 bits. RStan takes any line
-    // that
-    // contains a key, such as the end of "within", for that setting.
+    // that contains a key, such as the end of "within", for that setting.
     String comments =
         String.format(
             Locale.ROOT,

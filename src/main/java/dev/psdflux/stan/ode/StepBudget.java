@@ -10,8 +10,7 @@ final class StepBudget {
   private static final double SLACK = 5;
   private static final double MULTISTEP_SLACK = 100;
   // Over all the output times. Heavy tails propose absurd points, whose cost this bounds; a fit
-  // whose
-  // own mass needed so many would take hours.
+  // whose own mass needed so many would take hours.
   private static final double MOST_STEPS = 1e5;
 
   // A search may give up after this many times the usual steps, and some for each output time.
