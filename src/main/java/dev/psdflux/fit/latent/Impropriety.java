@@ -54,11 +54,11 @@ final class Impropriety {
         double[] outward = Points.scaled(side, design.free[j]);
         double end = Points.max(outward);
         double reach = end + Points.max(Points.scaled(-1, outward));
-        boolean rounded = density.isBounded(axis) && end > ROUNDING_REACH;
-        double length = density.isBounded(axis) && !rounded ? PLATEAU_LENGTH : reach / 2;
+        boolean near = density.isBounded(axis) && end < ROUNDING_REACH;
+        double length = near ? PLATEAU_LENGTH : reach / 2;
         // A proper prior may end a plateau in a cliff, so only the very end counts. Rounding makes
         // a cliff of its own, but only far out.
-        double outer = highest(design, outward, end - length / (rounded ? 2 : 10), end);
+        double outer = highest(design, outward, end - length / (near ? 10 : 2), end);
         double inner = highest(design, outward, end - 1.5 * length, end - length);
         boolean far =
             reach > (density.isBounded(axis) ? 2 * PLATEAU_LENGTH : RUNAWAY * bulkRanges[j]);
