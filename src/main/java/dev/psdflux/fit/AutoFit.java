@@ -10,6 +10,7 @@ import static dev.psdflux.fit.FitTuning.FIRST_RETRY_AIM;
 import static dev.psdflux.fit.FitTuning.FOLLOWED_POINTS;
 import static dev.psdflux.fit.FitTuning.HIERARCHY_DIMENSION;
 import static dev.psdflux.fit.FitTuning.HIERARCHY_EVALUATIONS;
+import static dev.psdflux.fit.FitTuning.LAST_RESORT;
 import static dev.psdflux.fit.FitTuning.LATER_RETRY_AIM;
 import static dev.psdflux.fit.FitTuning.LATEST_NEW_SEARCH;
 import static dev.psdflux.fit.FitTuning.LOW_DIMENSION_WORK;
@@ -86,7 +87,8 @@ final class AutoFit {
       }
       return hierarchy.orElseThrow(() -> failure);
     }
-    return (early || direct.report().converged() ? hierarchy : tryHierarchy())
+    boolean near = direct.report().hellinger() < LAST_RESORT * run.options.tolerance();
+    return (early || near ? hierarchy : tryHierarchy())
         .filter(other -> other.report().hellinger() < direct.report().hellinger())
         .orElse(direct);
   }

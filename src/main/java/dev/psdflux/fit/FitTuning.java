@@ -97,6 +97,9 @@ final class FitTuning {
   /** That needs about this many evaluations. */
   static final int HIERARCHY_EVALUATIONS = 600_000;
 
+  /** After a direct fit, it is tried only if that is this many tolerances off. */
+  static final double LAST_RESORT = 2;
+
   /** A hierarchy misses a mode where the density exceeds it by this, in logs. */
   static final double UNCOVERED_LOG_RATIO = 2;
 

@@ -14,7 +14,7 @@ final class StepBudget {
   private static final double MOST_STEPS = 1e5;
 
   // A search may give up after this many times the usual steps, and some for each output time.
-  private static final double HASTY_STEPS_PER_EFFORT = 30;
+  private static final double HASTY_STEPS_PER_EFFORT = 10;
   private static final double HASTY_STEPS_PER_OUTPUT = 8;
 
   private static final double WINDOW_PER_EFFORT = 32;
