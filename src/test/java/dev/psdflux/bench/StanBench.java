@@ -20,9 +20,9 @@ final class StanBench {
       programs.add(new StanFiles(Path.of(arguments[at]), Path.of(arguments[at + 1])));
     }
     if (programs.isEmpty()) {
-      for (String name : List.of("config/germination", "config/orchards")) {
-        programs.add(new StanFiles(root.resolve(name + ".stan"), root.resolve(name + ".json")));
-      }
+      programs.add(
+          new StanFiles(
+              root.resolve("config/orchards.stan"), root.resolve("config/orchards.json")));
       programs.add(new MadeUpPrograms(root).counts(600));
     }
     Map<String, Map<String, Double>> results = new LinkedHashMap<>();
