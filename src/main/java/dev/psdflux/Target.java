@@ -2,6 +2,7 @@ package dev.psdflux;
 
 import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.Input;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.target.AsyncFunction;
 import dev.psdflux.target.DelegatedDensity;
@@ -15,6 +16,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -107,7 +109,8 @@ public final class Target {
             shape.function(),
             Objects.requireNonNull(gradient),
             shape.constraint(),
-            shape.turn()),
+            shape.turn(),
+            shape.inputs()),
         null);
   }
 
@@ -132,6 +135,28 @@ public final class Target {
         Objects.requireNonNullElseGet(shape.turn(), Object::new));
   }
 
+  /**
+   * Returns a family of densities that depends on one more input, up to {@link Input#MAX_COUNT}.
+   * The arrays that the function, the gradient and the constraint get then hold the inputs after
+   * the variables, in the order of these calls. One fit serves every value in the range: see {@link
+   * FittedModel#given(double...)}.
+   */
+  public Target withInput(String name, double low, double high) {
+    List<Input> inputs =
+        Stream.concat(shape.inputs().stream(), Stream.of(new Input(name, low, high))).toList();
+    return new Target(
+        new LambdaDensity(
+            shape.names(),
+            shape.box(),
+            shape.form(),
+            shape.function(),
+            shape.gradient(),
+            shape.constraint(),
+            shape.turn(),
+            inputs),
+        batches);
+  }
+
   Density density() {
     AsyncFunction function = batches;
     return function == null
@@ -143,7 +168,14 @@ public final class Target {
       List<String> names, @Nullable Predicate<double[]> constraint, @Nullable Object turn) {
     return new Target(
         new LambdaDensity(
-            names, shape.box(), shape.form(), shape.function(), shape.gradient(), constraint, turn),
+            names,
+            shape.box(),
+            shape.form(),
+            shape.function(),
+            shape.gradient(),
+            constraint,
+            turn,
+            shape.inputs()),
         batches);
   }
 

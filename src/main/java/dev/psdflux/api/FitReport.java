@@ -26,6 +26,19 @@ public interface FitReport {
   /** Returns the number of kernel centers, over all components. */
   int centers();
 
+  /** Returns the inputs of a family, or none. */
+  default List<Input> inputs() {
+    return List.of();
+  }
+
+  /**
+   * Returns the values of the inputs at which the figures hold. Without them a family's report
+   * covers the worst value found, but for its integral, which is that in the middle of the ranges.
+   */
+  default Map<String, Double> given() {
+    return Map.of();
+  }
+
   /** Returns what the user should know, with what to try. */
   List<String> warnings();
 

@@ -1,6 +1,7 @@
 package dev.psdflux.formula;
 
 import dev.psdflux.api.Box;
+import dev.psdflux.api.Input;
 import dev.psdflux.graph.Expression;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Form;
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 public record FormulaDensity(
     List<String> names,
     Box box,
+    List<Input> inputs,
     Form form,
     @Nullable Expression formula,
     @Nullable Expression where,

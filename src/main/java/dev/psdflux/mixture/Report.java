@@ -1,6 +1,7 @@
 package dev.psdflux.mixture;
 
 import dev.psdflux.api.FitReport;
+import dev.psdflux.api.Input;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -16,12 +17,57 @@ public record Report(
     long evaluations,
     int centers,
     List<String> warnings,
-    Map<String, Double> details)
+    Map<String, Double> details,
+    List<Input> inputs,
+    Map<String, Double> given)
     implements FitReport {
   /** Copies the collections, keeping their order. */
   public Report {
     variables = List.copyOf(variables);
     warnings = List.copyOf(warnings);
     details = Collections.unmodifiableMap(new LinkedHashMap<>(details));
+    inputs = List.copyOf(inputs);
+    given = Collections.unmodifiableMap(new LinkedHashMap<>(given));
+  }
+
+  /** Creates the report of a density without inputs. */
+  public Report(
+      boolean converged,
+      List<String> variables,
+      double hellinger,
+      double logIntegral,
+      double logIntegralError,
+      long evaluations,
+      int centers,
+      List<String> warnings,
+      Map<String, Double> details) {
+    this(
+        converged,
+        variables,
+        hellinger,
+        logIntegral,
+        logIntegralError,
+        evaluations,
+        centers,
+        warnings,
+        details,
+        List.of(),
+        Map.of());
+  }
+
+  /** Returns a copy that names these columns, and has these inputs. */
+  public Report naming(List<String> columns, List<Input> ranges) {
+    return new Report(
+        converged,
+        columns,
+        hellinger,
+        logIntegral,
+        logIntegralError,
+        evaluations,
+        centers,
+        warnings,
+        details,
+        ranges,
+        given);
   }
 }

@@ -81,7 +81,8 @@ public final class StanDensity implements Density {
 
   @Override
   public Optional<Structure> newStructure() {
-    return new FormulaDensity(names, box, form(), program.density().readable(), null, source)
+    return new FormulaDensity(
+            names, box, inputs(), form(), program.density().readable(), null, source)
         .newStructure();
   }
 }

@@ -2,6 +2,7 @@ package dev.psdflux.target;
 
 import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.Input;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.numeric.Dense;
 import java.util.Arrays;
@@ -43,6 +44,11 @@ public final class DelegatedDensity implements Density {
   @Override
   public Box box() {
     return shape.box();
+  }
+
+  @Override
+  public List<Input> inputs() {
+    return shape.inputs();
   }
 
   @Override

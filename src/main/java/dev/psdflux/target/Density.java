@@ -1,6 +1,7 @@
 package dev.psdflux.target;
 
 import dev.psdflux.api.Box;
+import dev.psdflux.api.Input;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -17,6 +18,15 @@ public interface Density {
 
   /** Returns the variables' bounds. */
   Box box();
+
+  /**
+   * Returns the inputs, if this is a family of densities. Its evaluators, structure and outputs
+   * then take their values as further axes after the variables, and a gradient has room for them,
+   * which it need not fill. {@link Slices} gives the members.
+   */
+  default List<Input> inputs() {
+    return List.of();
+  }
 
   /** Returns what the values mean. */
   Form form();
@@ -83,7 +93,8 @@ public interface Density {
   default String describe(double[] point) {
     StringJoiner text = new StringJoiner(", ");
     for (int axis = 0; axis < point.length; axis++) {
-      text.add(names().get(axis) + " = " + point[axis]);
+      int input = axis - names().size();
+      text.add((input < 0 ? names().get(axis) : inputs().get(input).name()) + " = " + point[axis]);
     }
     return text.toString();
   }

@@ -2,6 +2,7 @@ package dev.psdflux.target;
 
 import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.Input;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.numeric.Checkpoint;
 import java.util.Arrays;
@@ -29,7 +30,8 @@ public record LambdaDensity(
     @Nullable ToDoubleFunction<double[]> function,
     @Nullable UnaryOperator<double[]> gradient,
     @Nullable Predicate<double[]> constraint,
-    @Nullable Object turn)
+    @Nullable Object turn,
+    List<Input> inputs)
     implements Density {
   // Reading the clock costs as much as a cheap density does.
   private static final int POINTS_PER_CHECK = 8;
@@ -42,7 +44,7 @@ public record LambdaDensity(
       @Nullable ToDoubleFunction<double[]> function,
       @Nullable Predicate<double[]> constraint,
       @Nullable Object turn) {
-    this(names, box, form, function, null, constraint, turn);
+    this(names, box, form, function, null, constraint, turn, List.of());
   }
 
   @Override
@@ -67,7 +69,7 @@ public record LambdaDensity(
 
   @Override
   public Evaluator newEvaluator() {
-    double[] point = new double[box.dimension()];
+    double[] point = new double[box.dimension() + inputs.size()];
     Object lock = turn == null ? new Object() : turn;
     return new Evaluator() {
       @Override
@@ -79,7 +81,7 @@ public record LambdaDensity(
       @Override
       public void gradients(double[][] axes, int count, double[] out, double[][] slopes) {
         UnaryOperator<double[]> given = Objects.requireNonNull(gradient);
-        double[] unknown = new double[point.length];
+        double[] unknown = new double[box.dimension()];
         Arrays.fill(unknown, Double.NaN);
         values(axes, count, out);
         each(
@@ -122,12 +124,12 @@ public record LambdaDensity(
     return point;
   }
 
-  private static void scatter(double[] derivatives, double[][] slopes, int index) {
-    if (derivatives.length != slopes.length) {
+  private void scatter(double[] derivatives, double[][] slopes, int index) {
+    if (derivatives.length != box.dimension()) {
       throw new IllegalArgumentException(
-          derivatives.length + " derivatives for " + slopes.length + " variables");
+          derivatives.length + " derivatives for " + box.dimension() + " variables");
     }
-    for (int axis = 0; axis < slopes.length; axis++) {
+    for (int axis = 0; axis < derivatives.length; axis++) {
       slopes[axis][index] = derivatives[axis];
     }
   }

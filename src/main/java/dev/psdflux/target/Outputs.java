@@ -14,7 +14,10 @@ public interface Outputs {
   /** Returns how many of the first columns determine the point. */
   int parameterCount();
 
-  /** Returns the point that has these first columns, if there is one. */
+  /**
+   * Returns the point that has these first columns, if there is one. In a family the inputs follow
+   * the columns, and are not part of the result.
+   */
   Optional<double[]> pointOf(double[] parameters);
 
   /** Returns new scratch space, for use by one thread at a time. */
@@ -24,6 +27,7 @@ public interface Outputs {
     /**
      * Writes the columns of a block of points.
      *
+     * @param random gives its numbers in rounds, one to each point in turn
      * @param logJacobians gains what a point's log density exceeds that of its first columns by. It
      *     is NaN where the point must not be emitted
      * @return at how many points a derived quantity failed, and so is NaN

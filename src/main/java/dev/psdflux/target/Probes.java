@@ -14,7 +14,7 @@ public final class Probes {
   /** Returns what to add to the message of a failure at these points; nothing if all are tame. */
   public static String advice(Density density, double[]... points) {
     for (double[] point : points) {
-      for (int axis = 0; axis < point.length; axis++) {
+      for (int axis = 0; axis < density.box().dimension(); axis++) {
         if (isExtreme(density.box(), axis, point[axis])) {
           return "; psdflux tries extreme values on purpose, such as "
               + density.names().get(axis)

@@ -3,6 +3,7 @@ package dev.psdflux.io.output;
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.psdflux.api.Estimate;
 import dev.psdflux.api.FitReport;
+import dev.psdflux.api.Input;
 import dev.psdflux.io.text.JsonLayout;
 import dev.psdflux.io.text.JsonText;
 import java.io.IOException;
@@ -43,9 +44,35 @@ public final class ReportJson {
     JsonText.writeNumberField(json, "standardError", estimate.standardError());
   }
 
+  /** Writes the member `inputs`, as a problem file has it. */
+  public static void writeInputs(JsonGenerator json, List<Input> inputs) throws IOException {
+    json.writeObjectFieldStart("inputs");
+    for (Input input : inputs) {
+      json.writeFieldName(input.name());
+      json.writeArray(new double[] {input.low(), input.high()}, 0, 2);
+    }
+    json.writeEndObject();
+  }
+
+  /** Writes a member that gives numbers by name. */
+  public static void writeValues(JsonGenerator json, String key, Map<String, Double> values)
+      throws IOException {
+    json.writeObjectFieldStart(key);
+    for (Map.Entry<String, Double> value : values.entrySet()) {
+      JsonText.writeNumberField(json, value.getKey(), value.getValue());
+    }
+    json.writeEndObject();
+  }
+
   private static void writeMembers(JsonGenerator json, FitReport report) throws IOException {
     json.writeStringField("status", report.converged() ? "converged" : "rough");
     JsonText.writeStringsField(json, "variables", report.variables());
+    if (!report.inputs().isEmpty()) {
+      writeInputs(json, report.inputs());
+    }
+    if (!report.given().isEmpty()) {
+      writeValues(json, "given", report.given());
+    }
     JsonText.writeNumberField(json, "hellinger", report.hellinger());
     JsonText.writeNumberField(json, "logIntegral", report.logIntegral());
     JsonText.writeNumberField(json, "logIntegralError", report.logIntegralError());

@@ -1,8 +1,10 @@
 package dev.psdflux.io.problem;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.psdflux.api.Input;
 import dev.psdflux.io.text.JsonText;
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
@@ -13,6 +15,7 @@ import java.util.TreeMap;
  */
 record ProblemJson(
     VariablesSection variables,
+    List<Input> inputs,
     Map<String, double[]> columns,
     Map<String, String> lets,
     Map<String, String> formulas,
@@ -29,6 +32,7 @@ record ProblemJson(
       json.writeArray(new double[] {variables.box().low(axis), variables.box().high(axis)}, 0, 2);
     }
     json.writeEndObject();
+    InputsSection.write(json, inputs);
     json.writeObjectFieldStart("data");
     for (Map.Entry<String, double[]> column : new TreeMap<>(columns).entrySet()) {
       json.writeFieldName(column.getKey());

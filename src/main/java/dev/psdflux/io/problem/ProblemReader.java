@@ -1,6 +1,7 @@
 package dev.psdflux.io.problem;
 
 import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.Input;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.formula.FormulaDensity;
 import dev.psdflux.formula.FormulaScope;
@@ -27,12 +28,22 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads problems, in YAML or JSON. Every fault is {@code bad-problem} or {@code too-large}. */
 public final class ProblemReader {
   private static final List<String> KEYS =
-      List.of("variables", "data", "let", "where", "logDensity", "density", "sqrtDensity", "fit");
+      List.of(
+          "variables",
+          InputsSection.KEY,
+          "data",
+          "let",
+          "where",
+          "logDensity",
+          "density",
+          "sqrtDensity",
+          "fit");
   private static final Map<String, Form> FORMS =
       Map.of(
           "logDensity",
@@ -162,13 +173,17 @@ public final class ProblemReader {
   }
 
   private Density density(Fields fields, VariablesSection variables, Field form) {
+    List<Input> inputs = InputsSection.read(fields, variables.names(), limits);
+    List<String> axes =
+        Stream.concat(variables.names().stream(), inputs.stream().map(Input::name)).toList();
     Map<String, Scalar> lets = new LinkedHashMap<>();
     for (Field let :
         fields
             .section("let", "`let` must give names to formulas, as in r: sqrt(x^2 + y^2)")
             .all()) {
-      if (variables.names().contains(VariablesSection.checkedName(text, let.key()))) {
-        throw text.fault(let.key(), Names.quoted(let.key().value()) + " is already a variable");
+      String name = VariablesSection.checkedName(text, let.key());
+      if (axes.contains(name)) {
+        throw text.fault(let.key(), Names.quoted(name) + " is already " + role(name, variables));
       }
       lets.put(let.key().value(), formula(let.value()));
     }
@@ -180,32 +195,36 @@ public final class ProblemReader {
     }
     DataTable.Contents data = DataSection.read(fields, used, file, limits);
     for (String name : data.columns().keySet()) {
-      if (variables.names().contains(name) || lets.containsKey(name)) {
+      if (axes.contains(name) || lets.containsKey(name)) {
         throw text.fault(
             fields.get("data").orElseThrow(),
             Names.quoted(name)
                 + " is a column of the data and also "
-                + (lets.containsKey(name) ? "defined under `let`" : "a variable")
+                + (lets.containsKey(name) ? "defined under `let`" : role(name, variables))
                 + "; rename one of them");
       }
     }
     FormulaScope scope =
-        new FormulaScope(
-            variables.names(), data.columns(), limits.formulaDepth(), limits.dataCells());
+        new FormulaScope(axes, data.columns(), limits.formulaDepth(), limits.dataCells());
     scope.suggest(data.names());
     lets.forEach((name, let) -> text.withFormula(let, value -> scope.define(name, value)));
     Scalar where = formulas.get("where");
     Expression constraint = where == null ? null : text.withFormula(where, scope::compile);
     ProblemJson json =
         new ProblemJson(
-            variables, data.columns(), values(lets), values(formulas), form.key().value());
+            variables, inputs, data.columns(), values(lets), values(formulas), form.key().value());
     return new FormulaDensity(
         variables.names(),
         variables.box(),
+        inputs,
         FORMS.getOrDefault(form.key().value(), Form.LOG_DENSITY),
         main == null ? null : text.withFormula(main, scope::compile),
         constraint,
         json::text);
+  }
+
+  private static String role(String name, VariablesSection variables) {
+    return variables.names().contains(name) ? "a variable" : "an input";
   }
 
   /** Checks that an entry is a formula within the limits, and notes the names that it uses. */

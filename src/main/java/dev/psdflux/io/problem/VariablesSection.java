@@ -71,8 +71,7 @@ record VariablesSection(List<String> names, Box box) {
   }
 
   /** Reads a number, null for no bound, or a constant formula such as 2*pi. */
-  private static double bound(
-      ProblemText text, DocumentNode entry, int side, ProblemLimits limits) {
+  static double bound(ProblemText text, DocumentNode entry, int side, ProblemLimits limits) {
     if (!(entry instanceof Scalar scalar) || scalar.value().length() > 1000) {
       throw text.fault(entry, "a bound must be a number");
     }
