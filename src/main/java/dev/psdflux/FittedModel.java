@@ -2,6 +2,7 @@ package dev.psdflux;
 
 import dev.psdflux.api.Batch;
 import dev.psdflux.api.Box;
+import dev.psdflux.api.ConditionalSampler;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.Estimate;
 import dev.psdflux.api.FitReport;
@@ -9,24 +10,29 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.api.SampleIterator;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.io.modelfile.ModelFile;
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.model.PsdModel;
 import dev.psdflux.numeric.Dense;
+import dev.psdflux.numeric.Lazy;
 import dev.psdflux.query.Expectations;
 import dev.psdflux.query.PlainModel;
 import dev.psdflux.query.Questions;
+import dev.psdflux.sample.stream.LiveSamples;
 import dev.psdflux.sample.stream.SampleStreams;
 import dev.psdflux.target.Density;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Spliterator;
 import java.util.Spliterators;
 import java.util.concurrent.Flow;
+import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.apache.commons.math3.distribution.MultivariateRealDistribution;
 import org.reactivestreams.FlowAdapters;
+import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
@@ -38,14 +44,18 @@ import reactor.core.publisher.Mono;
  * Samples are computed and signalled on shared threads, which a subscriber must not block.
  */
 public final class FittedModel {
-  private final Fitted fitted;
+  private final Model fitted;
   private final SampleStreams streams;
-  private final Questions questions;
+  private final Supplier<Questions> questions;
 
-  FittedModel(Fitted fitted) {
-    this.fitted = fitted;
-    streams = new SampleStreams(fitted);
-    questions = new Questions(fitted, streams);
+  FittedModel(Model fitted) {
+    this(new SampleStreams(fitted));
+  }
+
+  private FittedModel(SampleStreams streams) {
+    this.streams = streams;
+    fitted = streams.model();
+    questions = new Lazy<>(() -> new Questions(streams.model(), streams));
   }
 
   /**
@@ -91,6 +101,45 @@ public final class FittedModel {
   /** Returns how good the model is. */
   public FitReport report() {
     return fitted.report();
+  }
+
+  /**
+   * Returns a family at one value of each of its {@link FitReport#inputs()}, in their order. It is
+   * a view that costs next to nothing, with the report, the density and the streams at that value.
+   * It cannot be saved. A value that is missing or out of range gets {@code bad-request}, as does
+   * drawing from a family that has none.
+   */
+  public FittedModel given(double... values) {
+    return new FittedModel(streams.given(values));
+  }
+
+  /** Does the same with values by name. */
+  public FittedModel given(Map<String, Double> values) {
+    return new FittedModel(streams.given(values));
+  }
+
+  /**
+   * Returns one sample of a family for each array of inputs. Sample i is that of the stream at its
+   * own inputs. Demand passes straight through, and each sample is drawn on the thread that signals
+   * its inputs, so those may depend on the sample before.
+   */
+  public Flux<double[]> samplesAt(Publisher<double[]> inputs, SampleOptions options) {
+    return LiveSamples.each(streams, inputs, options);
+  }
+
+  /**
+   * Returns samples of a family at whichever inputs came last. Each array holds a sample's columns,
+   * and then the inputs that it was drawn at. It waits for the first inputs, takes later ones as
+   * fast as they come, goes on after they complete, and fails if they do. Nothing is drawn ahead of
+   * demand.
+   */
+  public Flux<double[]> samplesFollowing(Publisher<double[]> inputs, SampleOptions options) {
+    return LiveSamples.following(streams, inputs, options);
+  }
+
+  /** Returns a family's sampler for a plain loop. The options' limit and threads do not apply. */
+  public ConditionalSampler sampler(SampleOptions options) {
+    return streams.sampler(options);
   }
 
   /** Returns the names of the numbers in each sample of such a stream. */
@@ -169,7 +218,7 @@ public final class FittedModel {
       throw new PsdFluxException(
           ErrorCode.BAD_REQUEST, "a point needs a number for each of " + fitted.parameters());
     }
-    return questions.logDensity(Dense.transpose(new double[][] {point}))[0];
+    return questions.get().logDensity(Dense.transpose(new double[][] {point}))[0];
   }
 
   /**
@@ -177,17 +226,17 @@ public final class FittedModel {
    * warp allows, and otherwise blocks to draw half a million samples, which are then kept.
    */
   public Estimate probability(Box box) {
-    return questions.probability(box);
+    return questions.get().probability(box);
   }
 
   /** Returns the model's mean of a variable, counted from 0. */
   public Estimate mean(int variable) {
-    return questions.mean(variable);
+    return questions.get().mean(variable);
   }
 
   /** Returns the model's covariance of two variables, counted from 0. */
   public Estimate covariance(int variable, int other) {
-    return questions.covariance(variable, other);
+    return questions.get().covariance(variable, other);
   }
 
   /**

@@ -81,7 +81,7 @@ public final class PsdFlux {
 
   // The command line and the server show the report themselves, so this is not the fitter's job.
   private static Mono<FittedModel> fitDensity(Density density, FitOptions options) {
-    return Fitter.fit(density, options)
+    return Fitter.fitModel(density, options)
         .doOnNext(fitted -> tell(fitted.report(), options))
         .map(FittedModel::new);
   }

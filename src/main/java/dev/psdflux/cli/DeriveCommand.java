@@ -2,7 +2,7 @@ package dev.psdflux.cli;
 
 import dev.psdflux.io.text.Assignment;
 import dev.psdflux.io.text.Values;
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.query.PlainModel;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -61,8 +61,8 @@ final class DeriveCommand implements Action {
     output.save(inputs, () -> derive(other, terminal), terminal);
   }
 
-  private Fitted derive(@Nullable Input other, Terminal terminal) {
-    Fitted fitted = model.fitted(terminal);
+  private Model derive(@Nullable Input other, Terminal terminal) {
+    Model fitted = model.fitted(terminal);
     if (other != null) {
       fitted =
           PlainModel.of(fitted, "a product")

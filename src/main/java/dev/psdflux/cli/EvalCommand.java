@@ -3,7 +3,7 @@ package dev.psdflux.cli;
 import dev.psdflux.io.output.SampleEncoder;
 import dev.psdflux.io.output.SampleFormat;
 import dev.psdflux.io.table.PointsFile;
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.query.Questions;
 import dev.psdflux.sample.stream.RowBatch;
 import dev.psdflux.sample.stream.SampleStreams;
@@ -25,6 +25,8 @@ import picocli.CommandLine.Parameters;
 final class EvalCommand implements Action {
   @Mixin ModelArgument model = new ModelArgument();
 
+  @Mixin GivenOption given = new GivenOption();
+
   @Parameters(
       index = "1",
       paramLabel = "POINTS",
@@ -33,7 +35,7 @@ final class EvalCommand implements Action {
 
   @Override
   public void run(Terminal terminal) {
-    Fitted fitted = model.fitted(terminal);
+    Model fitted = model.fitted(given, terminal);
     double[] logs =
         new Questions(fitted, new SampleStreams(fitted))
             .logDensity(PointsFile.read(points, fitted.parameters()));

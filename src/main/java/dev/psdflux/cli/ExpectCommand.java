@@ -6,7 +6,7 @@ import dev.psdflux.api.SampleOptions.Correction;
 import dev.psdflux.io.output.AnswerJson;
 import dev.psdflux.io.problem.SampleFormula;
 import dev.psdflux.io.text.Values;
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.query.Expectations;
 import dev.psdflux.sample.stream.SampleStreams;
 import java.util.Objects;
@@ -29,6 +29,8 @@ import picocli.CommandLine.Parameters;
     })
 final class ExpectCommand implements Action {
   @Mixin ModelArgument model = new ModelArgument();
+
+  @Mixin GivenOption given = new GivenOption();
 
   @Parameters(
       index = "1",
@@ -71,7 +73,7 @@ final class ExpectCommand implements Action {
             .withThreads(threads.count())
             .withCorrection(Values.choice("--correct", correct, Correction.class))
             .withWarnings(terminal::warn);
-    Fitted fitted = model.fitted(terminal);
+    Model fitted = model.fitted(given, terminal);
     SampleFormula function = new SampleFormula(formula, fitted.report().variables());
     Estimate estimate =
         Objects.requireNonNull(

@@ -13,7 +13,7 @@ import dev.psdflux.io.problem.PsdJson;
 import dev.psdflux.io.text.FileErrors;
 import dev.psdflux.io.text.ProblemLimits;
 import dev.psdflux.io.text.TextFile;
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.target.DelegatedDensity;
 import dev.psdflux.target.Density;
 import java.io.IOException;
@@ -35,8 +35,11 @@ sealed interface Input {
   /** Returns the files that were read, which no output may replace. */
   List<Path> files();
 
+  /** Returns the inputs of a family, which are known before it is fitted. */
+  List<dev.psdflux.api.Input> inputs();
+
   /** Returns the saved fit, or fits the problem with its own settings after these changes. */
-  Fitted fitted(UnaryOperator<FitOptions> changes, Terminal terminal);
+  Model fitted(UnaryOperator<FitOptions> changes, Terminal terminal);
 
   /** Reads a problem or a model. It opens a pipe only once. */
   static Input read(Path path, @Nullable Path data) {
@@ -92,9 +95,14 @@ sealed interface Input {
   }
 
   /** A model file. */
-  record Saved(List<Path> files, Fitted model) implements Input {
+  record Saved(List<Path> files, Model model) implements Input {
     @Override
-    public Fitted fitted(UnaryOperator<FitOptions> changes, Terminal terminal) {
+    public List<dev.psdflux.api.Input> inputs() {
+      return model.inputs();
+    }
+
+    @Override
+    public Model fitted(UnaryOperator<FitOptions> changes, Terminal terminal) {
       return model;
     }
   }
@@ -102,11 +110,16 @@ sealed interface Input {
   /** A problem file. */
   record Unfitted(List<Path> files, Problem problem) implements Input {
     @Override
-    public Fitted fitted(UnaryOperator<FitOptions> changes, Terminal terminal) {
+    public List<dev.psdflux.api.Input> inputs() {
+      return problem.density().inputs();
+    }
+
+    @Override
+    public Model fitted(UnaryOperator<FitOptions> changes, Terminal terminal) {
       FitOptions options =
           changes.apply(problem.options()).withProgress(progress -> show(progress, terminal));
       try {
-        return Objects.requireNonNull(Fitter.fit(density(terminal), options).block());
+        return Objects.requireNonNull(Fitter.fitModel(density(terminal), options).block());
       } finally {
         terminal.endProgress();
       }

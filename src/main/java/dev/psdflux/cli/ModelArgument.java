@@ -1,6 +1,6 @@
 package dev.psdflux.cli;
 
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -24,8 +24,17 @@ final class ModelArgument {
   }
 
   /** Loads or fits the model, and passes on its warnings. */
-  Fitted fitted(Terminal terminal) {
-    Fitted fitted = input().fitted(options -> options, terminal);
+  Model fitted(Terminal terminal) {
+    return warnedOf(input().fitted(options -> options, terminal), terminal);
+  }
+
+  /** Does the same, at given values of any inputs. Wrong ones are refused before a fit. */
+  Model fitted(GivenOption given, Terminal terminal) {
+    double[] values = given.values(input().inputs());
+    return warnedOf(input().fitted(options -> options, terminal).given(values), terminal);
+  }
+
+  private static Model warnedOf(Model fitted, Terminal terminal) {
     terminal.warnOf(fitted.report(), "");
     return fitted;
   }

@@ -2,7 +2,7 @@ package dev.psdflux.cli;
 
 import dev.psdflux.io.modelfile.ModelFile;
 import dev.psdflux.io.output.ReportJson;
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Supplier;
@@ -20,12 +20,12 @@ final class ModelOutput {
   /**
    * Checks the destination before the work is done, then writes the model and prints its report.
    */
-  void save(List<Path> inputs, Supplier<Fitted> work, Terminal terminal) {
+  void save(List<Path> inputs, Supplier<Model> work, Terminal terminal) {
     try (Destination destination = Destination.open(path, inputs, terminal)) {
       if (destination.isStandard() && terminal.outIsScreen()) {
         throw Main.usage("a model file is binary; give -o a file, or redirect standard output");
       }
-      Fitted fitted = work.get();
+      Model fitted = work.get();
       destination.replace(ModelFile.encode(fitted));
       terminal.warnOf(fitted.report(), "");
       String report = ReportJson.text(fitted.report());

@@ -3,6 +3,7 @@ package dev.psdflux.cli;
 import dev.psdflux.io.plot.CornerPlot;
 import dev.psdflux.io.plot.Drawing;
 import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.query.Questions;
 import dev.psdflux.sample.stream.SampleStreams;
 import java.nio.file.Path;
@@ -27,6 +28,8 @@ final class PlotCommand implements Action {
 
   @Mixin ModelArgument model = new ModelArgument();
 
+  @Mixin GivenOption given = new GivenOption();
+
   @Option(
       names = {"-o", "--output"},
       required = true,
@@ -41,10 +44,11 @@ final class PlotCommand implements Action {
       throw Main.usage("-o must end in .svg or .png");
     }
     try (Destination destination = Destination.open(output, model.files(), terminal)) {
-      Fitted fitted = model.fitted(terminal);
+      Model fitted = model.fitted(given, terminal);
       List<String> names = fitted.report().variables();
       double[][] samples = new Questions(fitted, new SampleStreams(fitted)).samples();
-      int most = Math.max(MOST_COLUMNS, fitted.mixture().dimension());
+      int most =
+          Math.max(MOST_COLUMNS, fitted instanceof Fitted one ? one.mixture().dimension() : 0);
       int[] shown =
           IntStream.range(0, names.size())
               .filter(column -> varies(samples[column]))

@@ -6,12 +6,14 @@ import dev.psdflux.api.SampleOptions.Correction;
 import dev.psdflux.api.SampleOptions.Engine;
 import dev.psdflux.io.output.SampleEncoder;
 import dev.psdflux.io.output.SampleFormat;
+import dev.psdflux.io.table.PointsFile;
 import dev.psdflux.io.text.NumberText;
 import dev.psdflux.io.text.Values;
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.query.PlainModel;
 import dev.psdflux.sample.stream.SampleStreams;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.OptionalLong;
@@ -40,6 +42,15 @@ final class SampleCommand implements Action {
   Path source = Path.of("");
 
   @Mixin DataOption data = new DataOption();
+
+  @Mixin GivenOption given = new GivenOption();
+
+  @Option(
+      names = "--given-table",
+      paramLabel = "FILE",
+      description =
+          "Draw one sample of a family for each row of a table whose header names its inputs.")
+  @Nullable Path givenTable;
 
   @Option(
       names = {"-n", "--count"},
@@ -112,13 +123,22 @@ final class SampleCommand implements Action {
             : Values.choice("--format", format, SampleFormat.class);
     chosen.check(asked);
     Input input = Input.read(source, data.file);
-    try (Destination destination = Destination.open(output, input.files(), terminal)) {
+    double[] table = table(input);
+    double[] values = givenTable == null ? given.values(input.inputs()) : new double[0];
+    List<Path> files =
+        Stream.concat(input.files().stream(), Stream.ofNullable(givenTable)).toList();
+    try (Destination destination = Destination.open(output, files, terminal)) {
       if (!chosen.isText() && destination.isStandard() && terminal.outIsScreen()) {
         throw Main.usage("this format is binary; give -o a file, or redirect standard output");
       }
-      Fitted fitted = input.fitted(fit -> fit.withThreads(asked.threads()), terminal);
+      Model whole = input.fitted(fit -> fit.withThreads(asked.threads()), terminal);
+      Model fitted = givenTable == null ? whole.given(values) : whole;
       terminal.warnOf(fitted.report(), "");
       SampleOptions options = withRho(asked, fitted, terminal);
+      if (givenTable != null) {
+        long rows = table.length / whole.inputs().size();
+        options = options.withLimit(Math.min(rows, options.limit().orElse(rows)));
+      }
       SampleStreams streams = new SampleStreams(fitted);
       SampleEncoder encoder = chosen.encoder(streams.columns(options), options);
       if (seed == null) {
@@ -133,11 +153,28 @@ final class SampleCommand implements Action {
                 + options.limit().orElseThrow()
                 + " samples");
       }
-      if (count == null && !destination.isStandard()) {
+      if (options.limit().isEmpty() && !destination.isStandard()) {
         terminal.note("without -n, samples go to " + output + " until you interrupt");
       }
-      new SamplePump(encoder, options, terminal).drain(streams.batches(options), destination);
+      new SamplePump(encoder, options, terminal)
+          .drain(
+              givenTable == null ? streams.batches(options) : streams.batches(options, table),
+              destination);
     }
+  }
+
+  /** Returns the rows of --given-table, or none. */
+  private double[] table(Input input) {
+    if (givenTable == null) {
+      return new double[0];
+    }
+    if (!given.isEmpty()) {
+      throw Main.usage("give only one of --given and --given-table");
+    }
+    if (input.inputs().isEmpty()) {
+      throw Main.usage("--given-table needs a family, but " + source + " has no inputs");
+    }
+    return PointsFile.readInputs(givenTable, input.inputs());
   }
 
   private SampleOptions options() {
@@ -159,7 +196,7 @@ final class SampleCommand implements Action {
   }
 
   /** Chooses rho from a tolerance, and shows the bounds on its error where the paper has them. */
-  private SampleOptions withRho(SampleOptions asked, Fitted fitted, Terminal terminal) {
+  private SampleOptions withRho(SampleOptions asked, Model fitted, Terminal terminal) {
     SampleOptions options = asked;
     if (totalVariation != null) {
       options =
@@ -167,9 +204,7 @@ final class SampleCommand implements Action {
     } else if (hellinger != null) {
       options = asked.withRho(PlainModel.of(fitted, "--rho-hellinger").rhoForHellinger(hellinger));
     }
-    if (options.rho().isPresent()
-        && PlainModel.describes(fitted)
-        && fitted.mixture().box().isBounded()) {
+    if (options.rho().isPresent() && PlainModel.describes(fitted) && fitted.box().isBounded()) {
       CellError error = PlainModel.of(fitted, "--rho").cellError(options.rho().getAsDouble());
       terminal.note(
           String.format(

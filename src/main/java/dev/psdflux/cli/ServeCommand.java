@@ -1,7 +1,7 @@
 package dev.psdflux.cli;
 
 import dev.psdflux.io.text.Values;
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.server.StreamServer;
 import dev.psdflux.server.config.ServerConfig;
 import java.nio.file.Path;
@@ -63,11 +63,11 @@ final class ServeCommand implements Action {
   @Override
   public void run(Terminal terminal) {
     ServerConfig config = config();
-    Map<String, Fitted> models = new LinkedHashMap<>();
+    Map<String, Model> models = new LinkedHashMap<>();
     inputs()
         .forEach(
             (stem, input) -> {
-              Fitted fitted = input.fitted(options -> options, terminal);
+              Model fitted = input.fitted(options -> options, terminal);
               terminal.warnOf(fitted.report(), stem + ": ");
               models.put(stem, fitted);
             });

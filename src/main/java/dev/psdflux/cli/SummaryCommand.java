@@ -3,7 +3,7 @@ package dev.psdflux.cli;
 import dev.psdflux.api.Box;
 import dev.psdflux.io.output.AnswerJson;
 import dev.psdflux.io.text.Assignment;
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.query.Summaries;
 import dev.psdflux.sample.stream.SampleStreams;
 import java.util.ArrayList;
@@ -26,6 +26,8 @@ import picocli.CommandLine.Option;
 final class SummaryCommand implements Action {
   @Mixin ModelArgument model = new ModelArgument();
 
+  @Mixin GivenOption given = new GivenOption();
+
   @Option(
       names = "--box",
       paramLabel = "NAME=LOW:HIGH",
@@ -46,7 +48,7 @@ final class SummaryCommand implements Action {
 
   @Override
   public void run(Terminal terminal) {
-    Fitted fitted = model.fitted(terminal);
+    Model fitted = model.fitted(given, terminal);
     Box box =
         limits.isEmpty() ? null : Assignment.box("--box", limits, fitted.report().variables());
     Summaries summaries = new Summaries(fitted, new SampleStreams(fitted));

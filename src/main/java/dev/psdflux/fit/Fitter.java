@@ -4,13 +4,16 @@ import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.FitOptions;
 import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.fit.family.FamilyFit;
 import dev.psdflux.fit.paper.PaperFit;
 import dev.psdflux.fit.run.FitRun;
 import dev.psdflux.fit.run.Workers;
 import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.target.Density;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
 
@@ -23,10 +26,27 @@ public final class Fitter {
    * quietly.
    */
   public static Mono<Fitted> fit(Density density, FitOptions options) {
+    return start(() -> run(new FitRun(density, options)));
+  }
+
+  /** Does the same for a density that may have inputs, which makes it a family. */
+  public static Mono<Model> fitModel(Density density, FitOptions options) {
+    if (density.inputs().isEmpty()) {
+      return fit(density, options).cast(Model.class);
+    }
+    return start(
+        () -> {
+          FitRun run = new FitRun(density, options);
+          check(run);
+          return FamilyFit.fit(run, Fitter::run);
+        });
+  }
+
+  private static <T> Mono<T> start(Supplier<T> fit) {
     return Mono.create(
         sink -> {
           AtomicBoolean cancelled = new AtomicBoolean();
-          Future<?> task = Workers.THREADS.submit(() -> deliver(density, options, sink, cancelled));
+          Future<?> task = Workers.THREADS.submit(() -> deliver(fit, sink, cancelled));
           sink.onCancel(
               () -> {
                 // Once the result is on its way the thread belongs to the subscriber.
@@ -37,11 +57,10 @@ public final class Fitter {
         });
   }
 
-  private static void deliver(
-      Density density, FitOptions options, MonoSink<Fitted> sink, AtomicBoolean ended) {
-    Fitted fitted;
+  private static <T> void deliver(Supplier<T> fit, MonoSink<T> sink, AtomicBoolean ended) {
+    T fitted;
     try {
-      fitted = run(new FitRun(density, options));
+      fitted = fit.get();
     } catch (RuntimeException | Error failure) {
       if (!ended.getAndSet(true)) {
         sink.error(failure instanceof RuntimeException ? failure : fatal(failure));
@@ -62,6 +81,19 @@ public final class Fitter {
   }
 
   private static Fitted run(FitRun run) {
+    check(run);
+    run.report("search", 0);
+    Fitted fitted =
+        run.dimension > Box.MAX_DIMENSION
+            ? HierarchicalFit.fit(run)
+            : run.options.method() == FitOptions.Method.AUTO
+                ? new AutoFit(run).fit()
+                : new PaperFit(run).fit();
+    run.report("done", 1);
+    return run.density.outputs().map(outputs -> fitted.showing(outputs.names())).orElse(fitted);
+  }
+
+  private static void check(FitRun run) {
     FitOptions options = run.options;
     boolean auto = options.method() == FitOptions.Method.AUTO;
     boolean paperKeys =
@@ -83,7 +115,6 @@ public final class Fitter {
           ErrorCode.BAD_PROBLEM,
           "this density's values come from elsewhere: `command` works only on the command line, and `remote` only on the WebSocket");
     }
-    run.report("search", 0);
     boolean wide = run.dimension > Box.MAX_DIMENSION;
     if (wide && !(auto && options.warp() && run.density.hasGradient())) {
       throw new PsdFluxException(
@@ -95,9 +126,5 @@ public final class Fitter {
                   ? " for the paper's methods, and for a fit without warps"
                   : " for a density without a gradient"));
     }
-    Fitted fitted =
-        wide ? HierarchicalFit.fit(run) : auto ? new AutoFit(run).fit() : new PaperFit(run).fit();
-    run.report("done", 1);
-    return run.density.outputs().map(outputs -> fitted.showing(outputs.names())).orElse(fitted);
   }
 }

@@ -33,6 +33,11 @@ public record Fitted(
     return latent == null ? mixture.box() : latent.split().box();
   }
 
+  @Override
+  public List<Mixture> mixtures() {
+    return List.of(mixture);
+  }
+
   /** Returns whether the samples' columns are the mixture's axes. */
   public boolean isDirect() {
     return latent == null && outputs().isEmpty();

@@ -23,6 +23,9 @@ public interface Model {
   /** Returns the bounds of all the variables. */
   Box box();
 
+  /** Returns the PSD models inside, whose size decides what their tables cost. */
+  List<Mixture> mixtures();
+
   /** Returns the inputs that the model depends on, whether or not they have values yet. */
   default List<Input> inputs() {
     return report().inputs();

@@ -5,7 +5,7 @@ import org.apache.commons.rng.core.source64.XoShiRo256PlusPlus;
 
 /** Independent random streams, each reached in constant time by a seed and an index. */
 public final class IndexedRandom {
-  private static final long GOLDEN = 0x9e3779b97f4a7c15L;
+  static final long GOLDEN = 0x9e3779b97f4a7c15L;
 
   private IndexedRandom() {}
 
@@ -20,7 +20,7 @@ public final class IndexedRandom {
     return new XoShiRo256PlusPlus(first, second, third, second ^ mix(third + 6 * GOLDEN));
   }
 
-  private static long mix(long value) {
+  static long mix(long value) {
     long mixed = (value ^ (value >>> 30)) * 0xbf58476d1ce4e5b9L;
     mixed = (mixed ^ (mixed >>> 27)) * 0x94d049bb133111ebL;
     return mixed ^ (mixed >>> 31);

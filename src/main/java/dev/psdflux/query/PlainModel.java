@@ -6,6 +6,7 @@ import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.mixture.Mixture;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.mixture.RejectionBound;
 import dev.psdflux.mixture.Report;
 import dev.psdflux.model.Algebra;
@@ -49,12 +50,18 @@ public record PlainModel(PsdModel model, Box box, Report report) {
   }
 
   /** Returns whether a fit is such a model. */
-  public static boolean describes(Fitted fitted) {
-    return fitted.mixture().isPlain() && !fitted.constrained() && fitted.isDirect();
+  public static boolean describes(Model model) {
+    return model instanceof Fitted fitted
+        && fitted.mixture().isPlain()
+        && !fitted.constrained()
+        && fitted.isDirect();
   }
 
   /** Returns a fit as such a model, or fails and names what needed it. */
-  public static PlainModel of(Fitted fitted, String purpose) {
+  public static PlainModel of(Model source, String purpose) {
+    if (!(source instanceof Fitted fitted)) {
+      throw refusal(purpose + " needs one PSD model, but this is a family; use its samples");
+    }
     if (!describes(fitted)) {
       throw refusal(
           purpose

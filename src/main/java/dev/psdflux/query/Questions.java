@@ -6,20 +6,15 @@ import dev.psdflux.api.Estimate;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.model.Moments;
 import dev.psdflux.numeric.Bracket;
-import dev.psdflux.numeric.Dense;
-import dev.psdflux.numeric.Elementary;
 import dev.psdflux.numeric.IndexedRandom;
 import dev.psdflux.numeric.Points;
-import dev.psdflux.sample.engine.MixtureSampler;
-import dev.psdflux.sample.engine.ModelCursor;
 import dev.psdflux.sample.stream.SampleReader;
 import dev.psdflux.sample.stream.SampleStreams;
-import dev.psdflux.target.Density;
 import dev.psdflux.target.Outputs;
 import java.util.Arrays;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.DoubleBinaryOperator;
@@ -39,30 +34,31 @@ public final class Questions {
   private static final int FEWEST_SAMPLES = 1 << 11;
   private static final int HALVINGS = 44;
 
-  private final Fitted fitted;
+  private final Model model;
   private final SampleStreams streams;
-  private final ClosedForms closedForms;
+  private final Optional<ClosedForms> closedForms;
   private final Runnable checkpoint;
   private final int dimension;
   private final int size;
   private double @Nullable [][] samples;
   private @Nullable Moments moments;
   private volatile boolean momentsExact;
-  private @Nullable ModelCursor cursor;
-  private Density.@Nullable Evaluator constraint;
 
   /** Creates the questions, and computes nothing yet. */
-  public Questions(Fitted fitted, SampleStreams streams) {
-    this(fitted, streams, () -> {});
+  public Questions(Model model, SampleStreams streams) {
+    this(model, streams, () -> {});
   }
 
   /** Creates questions that run a checkpoint between steps of work. It may throw to end them. */
-  Questions(Fitted fitted, SampleStreams streams, Runnable checkpoint) {
+  Questions(Model model, SampleStreams streams, Runnable checkpoint) {
     this.checkpoint = checkpoint;
-    this.fitted = fitted;
+    this.model = model;
     this.streams = streams;
-    closedForms = new ClosedForms(fitted, checkpoint);
-    dimension = fitted.report().variables().size();
+    closedForms =
+        model instanceof Fitted fitted
+            ? Optional.of(new ClosedForms(fitted, checkpoint))
+            : Optional.empty();
+    dimension = model.report().variables().size();
     size = sampleCount(dimension);
   }
 
@@ -73,10 +69,10 @@ public final class Questions {
 
   /** Returns the normalised log density at each point; minus infinity where no sample can lie. */
   public double[] logDensity(double[][] columns) {
-    return fitted
+    return model
         .outputs()
         .map(outputs -> logDensity(outputs, columns))
-        .orElseGet(() -> logDensityOfAxes(columns));
+        .orElseGet(() -> streams.logDensity(columns));
   }
 
   private double[] logDensity(Outputs outputs, double[][] columns) {
@@ -86,36 +82,12 @@ public final class Questions {
     double[] logs = new double[columns[0].length];
     for (int i = 0; i < logs.length; i++) {
       double[][] point = outputs.pointOf(Points.point(columns, i)).map(Points::single).orElse(null);
-      logs[i] = point == null ? Double.NEGATIVE_INFINITY : logDensityOfAxes(point)[0];
+      logs[i] = point == null ? Double.NEGATIVE_INFINITY : streams.logDensity(point)[0];
       if (point != null && logs[i] > Double.NEGATIVE_INFINITY) {
         writer.write(point, 1, IndexedRandom.of(0, 0), unused, logJacobian);
         logs[i] =
             Double.isNaN(logJacobian[0]) ? Double.NEGATIVE_INFINITY : logs[i] - logJacobian[0];
       }
-    }
-    return logs;
-  }
-
-  private synchronized double[] logDensityOfAxes(double[][] axes) {
-    int count = axes[0].length;
-    double[] logs = new double[count];
-    if (cursor == null) {
-      constraint =
-          fitted.constrained() ? Objects.requireNonNull(fitted.density()).newEvaluator() : null;
-      cursor = new ModelCursor(fitted, new MixtureSampler(fitted.mixture()));
-    }
-    cursor.logDensity(axes, count, logs);
-    boolean[] allowed = {true};
-    double[][] points = count == 0 ? new double[0][] : Dense.transpose(axes);
-    for (int i = 0; i < count; i++) {
-      boolean inside = fitted.box().contains(points[i]);
-      if (inside && constraint != null) {
-        constraint.allowed(Dense.transpose(new double[][] {points[i]}), 1, allowed);
-      }
-      logs[i] =
-          inside && allowed[0]
-              ? logs[i] - Elementary.log(fitted.mixture().keptShare())
-              : Double.NEGATIVE_INFINITY;
     }
     return logs;
   }
@@ -127,7 +99,8 @@ public final class Questions {
           ErrorCode.BAD_REQUEST,
           "the box has " + box.dimension() + " axes, but the model has " + dimension);
     }
-    OptionalDouble exact = closedForms.probability(box);
+    OptionalDouble exact =
+        closedForms.map(forms -> forms.probability(box)).orElse(OptionalDouble.empty());
     if (exact.isPresent()) {
       return Answer.exact(exact.getAsDouble());
     }
@@ -187,7 +160,7 @@ public final class Questions {
     double[] sorted = samples()[axis].clone();
     checkpoint.run();
     Arrays.sort(sorted);
-    boolean exact = closedForms.hasProbabilities();
+    boolean exact = closedForms.filter(ClosedForms::hasProbabilities).isPresent();
     return Arrays.stream(probabilities)
         .mapToObj(p -> quantile(axis, sorted, p, exact))
         .toArray(Estimate[]::new);
@@ -237,7 +210,7 @@ public final class Questions {
 
   private synchronized Moments moments() {
     if (moments == null) {
-      Optional<Moments> exact = closedForms.moments();
+      Optional<Moments> exact = closedForms.flatMap(ClosedForms::moments);
       momentsExact = exact.isPresent();
       moments = exact.orElseGet(this::sampleMoments);
     }

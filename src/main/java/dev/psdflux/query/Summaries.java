@@ -4,6 +4,7 @@ import dev.psdflux.api.Box;
 import dev.psdflux.api.CellError;
 import dev.psdflux.api.Estimate;
 import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.sample.stream.SampleStreams;
 import java.util.List;
 import java.util.Optional;
@@ -22,7 +23,7 @@ public final class Summaries {
   /** Correlations are given among this many of the first columns. */
   private static final int MOST_CORRELATED = 32;
 
-  private final Fitted fitted;
+  private final Model model;
   private final SampleStreams streams;
   private final Runnable afterWork;
   private volatile @Nullable List<Summary.Variable> variables;
@@ -39,14 +40,14 @@ public final class Summaries {
       @Nullable Box box, @Nullable Double leftOut, @Nullable Double rho, String prefix) {}
 
   /** Computes nothing yet. */
-  public Summaries(Fitted fitted, SampleStreams streams) {
-    this(fitted, streams, () -> {});
+  public Summaries(Model model, SampleStreams streams) {
+    this(model, streams, () -> {});
   }
 
   /** Does the same, with something to run after each computation, which may have built tables. */
-  public Summaries(Fitted fitted, SampleStreams streams, Runnable afterWork) {
+  public Summaries(Model model, SampleStreams streams, Runnable afterWork) {
     this.afterWork = afterWork;
-    this.fitted = fitted;
+    this.model = model;
     this.streams = streams;
   }
 
@@ -60,11 +61,13 @@ public final class Summaries {
   /** Returns about how much heap {@link #compute} needs while it runs. */
   public long workingBytes() {
     long centers =
-        fitted.mixture().components().stream()
-            .mapToLong(part -> part.model().size())
-            .max()
-            .orElse(0);
-    int columns = fitted.report().variables().size();
+        !(model instanceof Fitted fitted)
+            ? 0
+            : fitted.mixture().components().stream()
+                .mapToLong(part -> part.model().size())
+                .max()
+                .orElse(0);
+    int columns = model.report().variables().size();
     long samples = (columns + 2L) * Questions.sampleCount(columns);
     return Double.BYTES * (samples + PAIR_MATRICES * centers * centers);
   }
@@ -79,18 +82,18 @@ public final class Summaries {
   }
 
   private Summary answer(Extras extras) {
-    Questions questions = new Questions(fitted, streams, Summaries::checkInterrupt);
+    Questions questions = new Questions(model, streams, Summaries::checkInterrupt);
     // The extras come first, so that a wrong one fails before the slower figures are computed.
     Estimate probability = extras.box() == null ? null : questions.probability(extras.box());
     Box support =
         extras.leftOut() == null
             ? null
-            : PlainModel.of(fitted, extras.prefix() + "support").support(extras.leftOut());
+            : PlainModel.of(model, extras.prefix() + "support").support(extras.leftOut());
     checkInterrupt();
     CellError bounds =
         extras.rho() == null
             ? null
-            : PlainModel.of(fitted, extras.prefix() + "rho").cellError(extras.rho());
+            : PlainModel.of(model, extras.prefix() + "rho").cellError(extras.rho());
     List<Summary.Variable> known = variables;
     if (known == null) {
       known = axes().mapToObj(axis -> variable(questions, axis)).toList();
@@ -102,7 +105,7 @@ public final class Summaries {
   private Summary.Variable variable(Questions questions, int axis) {
     double[] levels = Summary.LEVELS.stream().mapToDouble(Double::doubleValue).toArray();
     return new Summary.Variable(
-        fitted.report().variables().get(axis),
+        model.report().variables().get(axis),
         questions.mean(axis),
         questions.standardDeviation(axis),
         List.of(questions.quantiles(axis, levels)),
@@ -113,7 +116,7 @@ public final class Summaries {
   }
 
   private IntStream axes() {
-    return IntStream.range(0, fitted.report().variables().size());
+    return IntStream.range(0, model.report().variables().size());
   }
 
   private static void checkInterrupt() {

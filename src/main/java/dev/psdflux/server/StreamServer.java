@@ -3,7 +3,7 @@ package dev.psdflux.server;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.io.text.Values;
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.server.catalog.Catalog;
 import dev.psdflux.server.catalog.Models;
 import dev.psdflux.server.catalog.SharedFits;
@@ -54,7 +54,7 @@ public final class StreamServer implements AutoCloseable {
   private final Vitals vitals = new Vitals(PROBE_MILLIS);
 
   /** Starts a server whose source of models a test may replace. */
-  StreamServer(ServerConfig config, Map<String, Fitted> named, UnaryOperator<Models> replace) {
+  StreamServer(ServerConfig config, Map<String, Model> named, UnaryOperator<Models> replace) {
     address = resolve(config.host());
     secure = config.certificate().isPresent();
     Usage usage = new Usage(config);
@@ -111,7 +111,7 @@ public final class StreamServer implements AutoCloseable {
   }
 
   /** Starts to serve these models by name, and to fit problems. Port 0 picks a free one. */
-  public static StreamServer start(ServerConfig config, Map<String, Fitted> named) {
+  public static StreamServer start(ServerConfig config, Map<String, Model> named) {
     return new StreamServer(config, named, UnaryOperator.identity());
   }
 

@@ -134,6 +134,18 @@ public final class Whitening {
     return squares;
   }
 
+  /** Returns the lower Cholesky factor of the covariance, if the order is the natural one. */
+  public double[][] factor() {
+    double[][] factor = new double[mean.length][mean.length];
+    for (int row = 0; row < mean.length; row++) {
+      factor[row][row] = scales[row];
+      for (int earlier = 0; earlier < row; earlier++) {
+        BatchMath.addScaled(factor[row], -residuals[row][earlier], factor[earlier], row);
+      }
+    }
+    return factor;
+  }
+
   public TriangularLayer layer() {
     List<Term> terms = new ArrayList<>();
     for (int axis : order) {

@@ -29,7 +29,7 @@ class KnownAnswersTest {
       String chance,
       double distance) {
     Problem problem = Problems.parse(variables, rest);
-    Fitted fitted = ModelFile.decode(ModelFile.encode(Problems.fit(problem)));
+    Fitted fitted = (Fitted) ModelFile.decode(ModelFile.encode(Problems.fit(problem)));
     Report report = fitted.report();
     double exactLogIntegral = Problems.constant(logIntegral);
     assertThat(report.hellinger()).isLessThanOrEqualTo(distance);

@@ -116,6 +116,11 @@ public final class FitRun {
     Workers.checkCancelled();
   }
 
+  /** Returns the arithmetic so far, with that of the evaluations. */
+  public double totalWork() {
+    return work * effort + oracle.used() * oracle.blockCost();
+  }
+
   /** Returns the share of the current stage's arithmetic that is spent. */
   public double spent() {
     return workLeft() > 0 ? stageWork / stageLimit : Math.max(1, stageWork / stageLimit);
@@ -156,8 +161,13 @@ public final class FitRun {
 
   /** Tells the listener the stage and the fraction done, which never decreases. */
   public void report(String stage, double done) {
+    report(stage, done, oracle.used());
+  }
+
+  /** Does the same for a fit whose evaluations are made by other runs. */
+  public void report(String stage, double done, long evaluations) {
     Workers.checkCancelled();
     fraction = Math.max(fraction, Math.min(1, done));
-    options.progress().accept(new Snapshot(stage, fraction, oracle.used(), hellinger));
+    options.progress().accept(new Snapshot(stage, fraction, evaluations, hellinger));
   }
 }

@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.StandardCharsets;
+import java.util.stream.IntStream;
 
 /** Reads the fields of a model file, and allocates nothing that the bytes left could not fill. */
 final class FieldReader {
@@ -60,6 +61,17 @@ final class FieldReader {
     double[] values = new double[count];
     take(count * Double.BYTES).asDoubleBuffer().get(values);
     return values;
+  }
+
+  float[] floats(long count) {
+    need(count * Float.BYTES);
+    float[] values = new float[(int) count];
+    take(values.length * Float.BYTES).asFloatBuffer().get(values);
+    return values;
+  }
+
+  int[] signedBytes(int count) {
+    return IntStream.range(0, count).map(take(count)::get).toArray();
   }
 
   double[][] rows(int count, int width) {

@@ -1,6 +1,8 @@
 package dev.psdflux.io.modelfile;
 
 import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 
 /** Writes the fields that {@link FieldReader} reads. */
@@ -39,7 +41,15 @@ final class FieldWriter {
     return bytes.toByteArray();
   }
 
-  private FieldWriter sized(byte[] content) {
+  FieldWriter floats(float[] values) {
+    ByteBuffer packed =
+        ByteBuffer.allocate(Float.BYTES * values.length).order(ByteOrder.LITTLE_ENDIAN);
+    packed.asFloatBuffer().put(values);
+    bytes.writeBytes(packed.array());
+    return this;
+  }
+
+  FieldWriter sized(byte[] content) {
     count(content.length);
     bytes.writeBytes(content);
     return this;

@@ -1,12 +1,14 @@
 package dev.psdflux.io.modelfile;
 
 import dev.psdflux.api.Box;
+import dev.psdflux.family.Family;
 import dev.psdflux.io.output.ReportJson;
 import dev.psdflux.io.text.ProblemLimits;
 import dev.psdflux.latent.Conditional;
 import dev.psdflux.mixture.Component;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.mixture.Mixture;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.mixture.RejectionBound;
 import dev.psdflux.mixture.Report;
 import dev.psdflux.model.PsdModel;
@@ -32,36 +34,60 @@ final class ModelDecoder {
   static final String COLUMNS = "COLS";
   static final String LATENT = "LATN";
 
+  static final String FAMILY = "FAMI";
+  static final int MAX_TEXT_BYTES = 65_536;
+
   private static final Set<String> SECTIONS =
-      Set.of(MIXTURE, BOUND, REPORT, TARGET, GUIDES, COLUMNS, LATENT);
+      Set.of(MIXTURE, BOUND, REPORT, TARGET, GUIDES, COLUMNS, LATENT, FAMILY);
   private static final int MAX_COMPONENTS = 8192;
   private static final int MAX_LAYERS = 256;
   private static final int MAX_CENTERS = 65_536;
   private static final int MAX_NOTES = 1024;
-  private static final int MAX_TEXT_BYTES = 65_536;
+
   private static final double ROUNDING = 1e-9;
 
   private ModelDecoder() {}
 
-  static Fitted fitted(FieldReader body, ProblemLimits limits) {
+  static Model model(FieldReader body, ProblemLimits limits) {
     Map<String, FieldReader> sections = sections(body);
+    Model model =
+        sections.containsKey(FAMILY) ? family(sections, limits) : fitted(sections, limits);
+    FieldReader columns = sections.get(COLUMNS);
+    if (columns != null) {
+      require(model.density() != null, "it has columns, but no program to give them");
+      model = model.showing(texts(columns, "columns", 1, Integer.MAX_VALUE));
+    }
+    sections.values().forEach(FieldReader::end);
+    return model;
+  }
+
+  /** Reads one of a family's fits, which has no density and no columns of its own. */
+  static Fitted shape(FieldReader body, ProblemLimits limits) {
+    Map<String, FieldReader> sections = sections(body);
+    require(!sections.containsKey(TARGET), "a shape has a density of its own");
+    Fitted fitted = fitted(sections, limits);
+    sections.values().forEach(FieldReader::end);
+    return fitted;
+  }
+
+  private static Family family(Map<String, FieldReader> sections, ProblemLimits limits) {
+    FamilySection family = new FamilySection(required(sections, FAMILY), limits);
+    Report report = report(required(sections, REPORT), family.size(), family.box().dimension());
+    return family.family(
+        report,
+        density(
+            sections, report.naming(report.variables(), family.inputs()), family.box(), limits));
+  }
+
+  private static Fitted fitted(Map<String, FieldReader> sections, ProblemLimits limits) {
     Mixture mixture = mixture(required(sections, MIXTURE), sections.get(GUIDES));
     RejectionBound bound = bound(required(sections, BOUND));
     FieldReader latentSection = sections.get(LATENT);
     Conditional latent =
         latentSection == null ? null : LatentSection.read(latentSection, mixture.box());
     Box box = latent == null ? mixture.box() : latent.split().box();
-    Report report = report(required(sections, REPORT), mixture, box.dimension());
-    FieldReader target = sections.get(TARGET);
-    Density density = target == null ? null : density(target, report.variables(), box, limits);
-    Fitted fitted = new Fitted(mixture, bound, report, density, latent);
-    FieldReader columns = sections.get(COLUMNS);
-    if (columns != null) {
-      require(density != null, "it has columns, but no program to give them");
-      fitted = fitted.showing(texts(columns, "columns", 1, Integer.MAX_VALUE));
-    }
-    sections.values().forEach(FieldReader::end);
-    return fitted;
+    Report report = report(required(sections, REPORT), mixture.centers(), box.dimension());
+    return new Fitted(mixture, bound, report, density(sections, report, box, limits), latent);
   }
 
   // A later release marks a section that older ones may skip by a lower-case first letter.
@@ -158,7 +184,7 @@ final class ModelDecoder {
         within(in, "the share of proposals kept", Double.MIN_NORMAL, 1));
   }
 
-  private static Report report(FieldReader in, Mixture mixture, int dimension) {
+  private static Report report(FieldReader in, int centers, int dimension) {
     boolean converged = in.flag();
     List<String> names = texts(in, "names", dimension, dimension);
     require(new HashSet<>(names).size() == names.size(), "two variables have one name");
@@ -175,15 +201,18 @@ final class ModelDecoder {
       boolean fresh = details.put(name, finite(in, "a detail of the report")) == null;
       require(fresh && !ReportJson.KEYS.contains(name), "two figures of its report have one name");
     }
-    int centers = mixture.centers();
+
     return new Report(
         converged, names, hellinger, logIntegral, error, evaluations, centers, warnings, details);
   }
 
-  private static Density density(
-      FieldReader in, List<String> names, Box box, ProblemLimits limits) {
-    return StoredDensity.of(
-        names, box, in.text(MAX_TEXT_BYTES), in.flag(), in.text(ModelFile.MAX_BYTES), limits);
+  private static @Nullable Density density(
+      Map<String, FieldReader> sections, Report report, Box box, ProblemLimits limits) {
+    FieldReader in = sections.get(TARGET);
+    return in == null
+        ? null
+        : StoredDensity.of(
+            report, box, in.text(MAX_TEXT_BYTES), in.flag(), in.text(ModelFile.MAX_BYTES), limits);
   }
 
   private static List<String> texts(FieldReader in, String items, int least, int most) {
@@ -194,11 +223,11 @@ final class ModelDecoder {
     return texts;
   }
 
-  private static double finite(FieldReader in, String name) {
+  static double finite(FieldReader in, String name) {
     return within(in, name, -Double.MAX_VALUE, Double.MAX_VALUE);
   }
 
-  private static double within(FieldReader in, String name, double least, double most) {
+  static double within(FieldReader in, String name, double least, double most) {
     double value = in.number();
     if (!(value >= least && value <= most + ROUNDING)) {
       throw FieldReader.invalid(name + " is " + value);

@@ -3,10 +3,13 @@ package dev.psdflux.io.modelfile;
 import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.family.Family;
+import dev.psdflux.family.Member;
 import dev.psdflux.io.text.ProblemLimits;
 import dev.psdflux.mixture.Component;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.mixture.Mixture;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.mixture.RejectionBound;
 import dev.psdflux.mixture.Report;
 import dev.psdflux.model.PsdModel;
@@ -20,15 +23,41 @@ import java.util.Optional;
 final class ModelEncoder {
   private ModelEncoder() {}
 
-  static byte[] body(Fitted shown) {
+  static byte[] body(Model shown) {
+    if (shown instanceof Member) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          "a family at one value is only a view; save the family, and give the values again after loading it");
+    }
     Density density = shown.density();
-    Fitted fitted = density == null ? shown : shown.showing(density.names());
+    Model model = density == null ? shown : shown.showing(density.names());
+    FieldWriter body =
+        model instanceof Family family
+            ? new FieldWriter()
+                .section(ModelDecoder.FAMILY, FamilySection.write(family))
+                .section(ModelDecoder.REPORT, report(family.report()))
+            : sections((Fitted) model);
+    // The decoder holds the rules, and a fit that breaks one must not replace a good file.
+    ModelDecoder.model(new FieldReader(ByteBuffer.wrap(body.toBytes())), ProblemLimits.DEFAULT);
+    if (density != null) {
+      target(density).ifPresent(target -> body.section(ModelDecoder.TARGET, target));
+    }
+    List<String> columns = shown.report().variables();
+    if (!columns.equals(model.report().variables())) {
+      FieldWriter names = new FieldWriter().count(columns.size());
+      columns.forEach(names::text);
+      body.section(ModelDecoder.COLUMNS, names);
+    }
+    return body.toBytes();
+  }
+
+  private static FieldWriter sections(Fitted fitted) {
+    Mixture mixture = fitted.mixture();
     FieldWriter body =
         new FieldWriter()
-            .section(ModelDecoder.MIXTURE, mixture(fitted.mixture()))
+            .section(ModelDecoder.MIXTURE, mixture(mixture))
             .section(ModelDecoder.BOUND, bound(fitted.bound()))
             .section(ModelDecoder.REPORT, report(fitted.report()));
-    Mixture mixture = fitted.mixture();
     if (!mixture.guides().equals(mixture.components())) {
       body.section(
           ModelDecoder.GUIDES,
@@ -37,18 +66,7 @@ final class ModelEncoder {
     if (fitted.latent() != null) {
       body.section(ModelDecoder.LATENT, LatentSection.write(fitted.latent()));
     }
-    // The decoder holds the rules, and a fit that breaks one must not replace a good file.
-    ModelDecoder.fitted(new FieldReader(ByteBuffer.wrap(body.toBytes())), ProblemLimits.DEFAULT);
-    if (density != null) {
-      target(density).ifPresent(target -> body.section(ModelDecoder.TARGET, target));
-    }
-    List<String> columns = shown.report().variables();
-    if (!columns.equals(fitted.report().variables())) {
-      FieldWriter names = new FieldWriter().count(columns.size());
-      columns.forEach(names::text);
-      body.section(ModelDecoder.COLUMNS, names);
-    }
-    return body.toBytes();
+    return body;
   }
 
   private static FieldWriter mixture(Mixture mixture) {

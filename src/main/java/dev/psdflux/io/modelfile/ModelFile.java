@@ -5,7 +5,7 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.io.text.FileErrors;
 import dev.psdflux.io.text.OutputFile;
 import dev.psdflux.io.text.ProblemLimits;
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -34,8 +34,8 @@ public final class ModelFile {
   private ModelFile() {}
 
   /** Returns the file's bytes, or fails if they could not be loaded as the same distribution. */
-  public static byte[] encode(Fitted fitted) {
-    byte[] body = ModelEncoder.body(fitted);
+  public static byte[] encode(Model model) {
+    byte[] body = ModelEncoder.body(model);
     long length = (long) HEADER_BYTES + body.length + Integer.BYTES;
     requireWithinLimit(length);
     ByteBuffer file = ByteBuffer.allocate((int) length).order(ByteOrder.LITTLE_ENDIAN);
@@ -44,12 +44,12 @@ public final class ModelFile {
   }
 
   /** Returns the fit in these bytes, which need not be trusted, or fails with {@code bad-model}. */
-  public static Fitted decode(byte[] bytes) {
+  public static Model decode(byte[] bytes) {
     return decode(bytes, ProblemLimits.DEFAULT);
   }
 
   /** Does the same, with other limits on the problem inside. */
-  public static Fitted decode(byte[] bytes, ProblemLimits limits) {
+  public static Model decode(byte[] bytes, ProblemLimits limits) {
     long length = statedLength(bytes);
     if (bytes.length < length) {
       throw bad("the model file is truncated: it has " + bytes.length + " of " + length + " bytes");
@@ -69,13 +69,13 @@ public final class ModelFile {
     if (version == 0) {
       throw bad("the model file is damaged: there is no format version 0");
     }
-    return ModelDecoder.fitted(
+    return ModelDecoder.model(
         new FieldReader(file.slice(HEADER_BYTES, end - HEADER_BYTES)), limits);
   }
 
   /** Replaces a file in one step, and returns once the new one is on the disk. */
-  public static void write(Fitted fitted, Path path) {
-    byte[] bytes = encode(fitted);
+  public static void write(Model model, Path path) {
+    byte[] bytes = encode(model);
     try (OutputFile file = OutputFile.open(path)) {
       file.stream().write(bytes);
       file.commit(true);
@@ -85,7 +85,7 @@ public final class ModelFile {
   }
 
   /** Loads a file. An error names it. */
-  public static Fitted read(Path path) {
+  public static Model read(Path path) {
     try (InputStream in = Files.newInputStream(path)) {
       return read(in, path.toString());
     } catch (IOException e) {
@@ -94,7 +94,7 @@ public final class ModelFile {
   }
 
   /** Loads a stream, and reads no further than a foreign file's header. An error names it. */
-  public static Fitted read(InputStream in, String name) throws IOException {
+  public static Model read(InputStream in, String name) throws IOException {
     try {
       byte[] header = in.readNBytes(HEADER_BYTES);
       // One byte more than stated shows whether the file goes on.

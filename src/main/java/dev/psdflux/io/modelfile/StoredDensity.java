@@ -2,9 +2,11 @@ package dev.psdflux.io.modelfile;
 
 import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.Input;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.io.problem.ProblemReader;
 import dev.psdflux.io.text.ProblemLimits;
+import dev.psdflux.mixture.Report;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Form;
 import dev.psdflux.target.Outputs;
@@ -18,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class StoredDensity implements Density {
   private final List<String> names;
+  private final List<Input> inputs;
   private final Box box;
   private final Form form;
   private final boolean constrained;
@@ -26,14 +29,10 @@ final class StoredDensity implements Density {
   private volatile @Nullable Density parsed;
 
   private StoredDensity(
-      List<String> names,
-      Box box,
-      Form form,
-      boolean constrained,
-      String source,
-      ProblemLimits limits) {
+      Report report, Box box, Form form, boolean constrained, String source, ProblemLimits limits) {
     this.limits = limits;
-    this.names = names;
+    names = report.variables();
+    inputs = report.inputs();
     this.box = box;
     this.form = form;
     this.constrained = constrained;
@@ -41,7 +40,7 @@ final class StoredDensity implements Density {
   }
 
   static Density of(
-      List<String> names,
+      Report report,
       Box box,
       String formLabel,
       boolean constrained,
@@ -49,7 +48,7 @@ final class StoredDensity implements Density {
       ProblemLimits limits) {
     for (Form form : Form.values()) {
       if (label(form).equals(formLabel)) {
-        StoredDensity density = new StoredDensity(names, box, form, constrained, source, limits);
+        StoredDensity density = new StoredDensity(report, box, form, constrained, source, limits);
         if (constrained) {
           density.parsed(); // every stream needs the constraint, so a bad one fails the load
         }
@@ -76,6 +75,11 @@ final class StoredDensity implements Density {
   @Override
   public Box box() {
     return box;
+  }
+
+  @Override
+  public List<Input> inputs() {
+    return inputs;
   }
 
   @Override
@@ -124,6 +128,7 @@ final class StoredDensity implements Density {
     if (density == null) {
       density = parse();
       if (!density.names().equals(names)
+          || !density.inputs().equals(inputs)
           || !covers(density.box())
           || density.form() != form
           || density.constrained() != constrained) {

@@ -77,7 +77,7 @@ final class DataSection {
         }
       }
     }
-    return new Contents(columns, List.copyOf(inline.byKey().keySet()));
+    return new Contents(columns, List.copyOf(inline.byKey().keySet()), List.of());
   }
 
   private static double[] column(ProblemText text, Field field) {

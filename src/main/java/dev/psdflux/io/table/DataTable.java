@@ -27,6 +27,7 @@ public final class DataTable {
   private final TableLayout layout;
   private final ProblemLimits limits;
   private final List<CellColumn> columns = new ArrayList<>();
+  private final List<Long> lines = new ArrayList<>();
   private final int width;
   private int rows;
   private int rowNames;
@@ -37,8 +38,9 @@ public final class DataTable {
    *
    * @param columns the wanted columns that it has, by name
    * @param names the names of all its columns
+   * @param lines the line of the file that each row is on
    */
-  public record Contents(Map<String, double[]> columns, List<String> names) {}
+  public record Contents(Map<String, double[]> columns, List<String> names, List<Long> lines) {}
 
   private DataTable(String file, TableLayout layout, ProblemLimits limits) {
     this.file = file;
@@ -83,7 +85,7 @@ public final class DataTable {
       readRows(text);
       columns.forEach(column -> values.put(column.name, column.values(hasDecimalComma(column))));
     }
-    return new Contents(values, names.stream().filter(name -> !name.isEmpty()).toList());
+    return new Contents(values, names.stream().filter(name -> !name.isEmpty()).toList(), lines);
   }
 
   private void readRows(String text) {
@@ -145,6 +147,7 @@ public final class DataTable {
         && !layout.headers().get(width - 1).isEmpty()) {
       throw fault(line, "this row has " + used + " cells, but the header has " + width);
     }
+    lines.add(line);
     summaryLine = rows > 1 && SUMMARY.matcher(cells.get(0)).matches() ? line : 0;
     for (CellColumn column : columns) {
       String cell =

@@ -10,6 +10,7 @@ import dev.psdflux.numeric.BatchMath;
 import dev.psdflux.numeric.Elementary;
 import dev.psdflux.warp.BoundsLayer;
 import java.util.Arrays;
+import java.util.function.IntConsumer;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.special.Gamma;
@@ -119,11 +120,48 @@ public final class LatentCursor {
         unstretch(points);
         weighLatent(first, points, logs);
       }
-      latentBounds.inverse(z, points, new double[0][]);
-      for (int j = 0; j < size; j++) {
-        System.arraycopy(z[j], 0, axes[split.latent()[j]], first, points);
-      }
+      store(axes, first, points);
     }
+    dropOutOfReach(hard, count);
+  }
+
+  /**
+   * Draws each row from a generator of its own.
+   *
+   * @param turn points the generator at a row
+   */
+  void drawEach(
+      IntFunction<Engine> engines,
+      UniformRandomProvider random,
+      IntConsumer turn,
+      double[][] axes,
+      int count) {
+    double[][] hard = split.hardOf(axes);
+    core.drawEach(engines, random, turn, hard, count);
+    var normal = ZigguratSampler.NormalizedGaussian.of(random);
+    for (int first = 0; first < count; first += map.lanes()) {
+      int points = Math.min(map.lanes(), count - first);
+      for (int i = 0; i < points; i++) {
+        turn.accept(first + i);
+        for (double[] values : z) {
+          values[i] = normal.sample();
+        }
+      }
+      load(hard, first, points);
+      map.toLatent(z, logJacobians);
+      store(axes, first, points);
+    }
+    dropOutOfReach(hard, count);
+  }
+
+  private void store(double[][] axes, int first, int points) {
+    latentBounds.inverse(z, points, new double[0][]);
+    for (int j = 0; j < size; j++) {
+      System.arraycopy(z[j], 0, axes[split.latent()[j]], first, points);
+    }
+  }
+
+  private void dropOutOfReach(double[][] hard, int count) {
     for (int i = 0; i < count; i++) {
       hard[0][i] = isInReach(hard, i) ? hard[0][i] : Double.NaN;
     }

@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.IntConsumer;
 import java.util.function.IntFunction;
 import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
@@ -172,12 +173,56 @@ public final class MixtureSampler {
       }
       for (int index = 0; index < counts.length; index++) {
         drawComponent(engineOf, index, random, partAxes, counts[index]);
-        int row = lastRows[index];
-        for (int i = 0; i < counts[index]; i++) {
+        scatter(index, axes);
+      }
+    }
+
+    /**
+     * Draws each row from a generator of its own, which is slower.
+     *
+     * @param turn points the generator at a row
+     */
+    public void drawEach(
+        IntFunction<Engine> engineOf,
+        UniformRandomProvider random,
+        IntConsumer turn,
+        double[][] axes,
+        int count) {
+      reserve(count);
+      double[][] single = new double[dimension][1];
+      double[][] group = components.size() == 1 ? axes : partAxes;
+      Arrays.fill(counts, 0);
+      int[] chain = components.size() == 1 ? new int[count] : earlierRows;
+      for (int row = count - 1; row >= 0; row--) {
+        turn.accept(row);
+        int index = chooser.pick(random.nextLong());
+        chain[row] = lastRows[index];
+        lastRows[index] = row;
+        counts[index]++;
+      }
+      for (int index = 0; index < counts.length; index++) {
+        if (counts[index] == 0) {
+          continue;
+        }
+        Engine engine = engineOf.apply(index);
+        for (int i = 0, row = lastRows[index]; i < counts[index]; i++, row = chain[row]) {
+          turn.accept(row);
+          engine.draw(random, single, 1, scratch);
           for (int axis = 0; axis < dimension; axis++) {
-            axes[axis][row] = partAxes[axis][i];
+            group[axis][i] = single[axis][0];
           }
-          row = earlierRows[row];
+        }
+        components.get(index).warp().inverse(group, counts[index], warpScratch);
+        if (components.size() > 1) {
+          scatter(index, axes);
+        }
+      }
+    }
+
+    private void scatter(int index, double[][] axes) {
+      for (int i = 0, row = lastRows[index]; i < counts[index]; i++, row = earlierRows[row]) {
+        for (int axis = 0; axis < dimension; axis++) {
+          axes[axis][row] = partAxes[axis][i];
         }
       }
     }

@@ -2,6 +2,7 @@ package dev.psdflux.sample.engine;
 
 import dev.psdflux.mixture.DefensiveMixture;
 import dev.psdflux.mixture.Fitted;
+import java.util.function.IntConsumer;
 import java.util.function.IntFunction;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,24 @@ public final class ModelCursor {
       core.draw(engines, random, axes, count);
     } else {
       latent.draw(engines, random, axes, count, 0, null);
+    }
+  }
+
+  /**
+   * Does the same with a generator for each row.
+   *
+   * @param turn points the generator at a row
+   */
+  public void drawEach(
+      IntFunction<Engine> engines,
+      UniformRandomProvider random,
+      IntConsumer turn,
+      double[][] axes,
+      int count) {
+    if (latent == null) {
+      core.drawEach(engines, random, turn, axes, count);
+    } else {
+      latent.drawEach(engines, random, turn, axes, count);
     }
   }
 

@@ -1,31 +1,23 @@
 package dev.psdflux.sample.stream;
 
 import dev.psdflux.api.SampleOptions;
-import dev.psdflux.numeric.IndexedRandom;
-import dev.psdflux.sample.engine.Stage;
 import java.util.concurrent.atomic.AtomicReference;
 
 /** One stream as a function from sample indices to samples. It is immutable and thread-safe. */
 final class Blocks {
-  private final BlockSource source;
-  private final long seed;
+  private final Backend.Filler source;
   private final long start;
   private final long last;
   private final int columns;
-  private final WorkspacePool workspaces;
+
   private final AtomicReference<Lane> pace;
 
-  Blocks(
-      BlockSource source,
-      SampleOptions options,
-      int columns,
-      WorkspacePool workspaces,
-      AtomicReference<Lane> pace) {
+  Blocks(Backend.Filler source, SampleOptions options, int columns, AtomicReference<Lane> pace) {
     this.source = source;
     this.columns = columns;
-    this.workspaces = workspaces;
+
     this.pace = pace;
-    seed = options.seed();
+
     start = options.start();
     long span = options.limit().isPresent() ? options.limit().getAsLong() - 1 : Long.MAX_VALUE;
     last = start + Math.min(span, Long.MAX_VALUE - start);
@@ -59,13 +51,6 @@ final class Blocks {
 
   /** Writes the {@link #rowsFrom} samples from this index on, row by row. */
   void fill(long index, double[] out) {
-    Workspace workspace = workspaces.borrow();
-    int skipped = (int) (index % source.rows());
-
-    source.fill(
-        Stage.of(index - skipped), IndexedRandom.of(seed, index / source.rows()), workspace);
-    workspace.copyRows(skipped, rowsFrom(index), columns, out);
-    // A workspace that failed is not reused.
-    workspaces.giveBack(workspace);
+    source.fill(index, rowsFrom(index), columns, out);
   }
 }

@@ -40,19 +40,14 @@ final class CorrectedBlocks implements BlockSource {
       Refusal refusal,
       DefensiveMixture tails,
       SampleOptions options) {
-    Density target = fitted.density();
-    if (target == null || !target.evaluable()) {
-      throw new PsdFluxException(
-          ErrorCode.BAD_REQUEST,
-          "a correction needs the true density, but this model was fitted to code, which a model file does not hold; fit it again, or leave out the correction");
-    }
+    density = Backend.trueDensity(fitted);
     if (options.rho().isPresent() || options.engine() != SampleOptions.Engine.FAST) {
       throw new PsdFluxException(
           ErrorCode.BAD_REQUEST,
           "a correction needs exact draws, so it cannot be combined with rho or the paper engine");
     }
     this.sampler = sampler;
-    density = target;
+
     this.tails = tails;
     this.refusal = refusal;
     bound = fitted.bound();

@@ -13,6 +13,8 @@ import org.apache.commons.rng.UniformRandomProvider;
 final class OutputBlocks implements BlockSource {
   // A block holds about this many numbers, however wide its rows are.
   static final int BLOCK_NUMBERS = 1 << 14;
+  static final String FAILED_QUANTITIES =
+      "the generated quantities reject or break a constraint in some samples, and are NaN there";
   private static final int LONGEST_DROUGHT = 100_000;
 
   private final BlockSource points;
@@ -71,8 +73,7 @@ final class OutputBlocks implements BlockSource {
       int failures =
           room.writer.write(workspace.axes, rows(), random, room.written, room.logJacobians);
       if (failures > 0 && !warned.getAndSet(true)) {
-        warnings.accept(
-            "the generated quantities reject or break a constraint in some samples, and are NaN there");
+        warnings.accept(FAILED_QUANTITIES);
       }
       int[] chosen = workspace.spareRows;
       int count = 0;

@@ -1,19 +1,22 @@
 package dev.psdflux.sample.stream;
 
 import dev.psdflux.api.Batch;
+import dev.psdflux.api.ConditionalSampler;
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.api.SampleOptions;
-import dev.psdflux.mixture.DefensiveMixture;
+import dev.psdflux.family.Family;
+import dev.psdflux.family.Member;
 import dev.psdflux.mixture.Fitted;
-import dev.psdflux.numeric.Lazy;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.sample.engine.MixtureSampler;
+import dev.psdflux.target.InputValues;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.concurrent.atomic.LongAdder;
-import java.util.function.Supplier;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
@@ -22,13 +25,9 @@ import reactor.core.publisher.Mono;
  * scratch space. Every method throws {@code bad-request} at once for options that it cannot serve.
  */
 public final class SampleStreams {
-  private final Fitted fitted;
-  private final MixtureSampler sampler;
-  private final WorkspacePool workspaces = new WorkspacePool(this::newWorkspace);
-  private final Map<Cost, AtomicReference<Lane>> paces = new ConcurrentHashMap<>();
-  private final Supplier<Refusal> refusal;
-  private final Supplier<DefensiveMixture> tails;
-  private final LongAdder paperIntegrals = new LongAdder();
+  private final Model model;
+  private final Backend backend;
+  private final Map<Cost, AtomicReference<Lane>> paces;
 
   /** The options that decide what a block costs. */
   private record Cost(
@@ -38,26 +37,84 @@ public final class SampleStreams {
       boolean cells) {}
 
   /** Creates the streams, and builds nothing yet. */
-  public SampleStreams(Fitted fitted) {
-    this(fitted, new MixtureSampler(fitted.mixture()));
+  public SampleStreams(Model model) {
+    this(model, backendOf(model), new ConcurrentHashMap<>());
   }
 
   /** Creates streams that share the tables of a sampler of the same components. */
   public SampleStreams(Fitted fitted, MixtureSampler sampler) {
-    this.fitted = fitted;
-    this.sampler = sampler;
-    refusal = new Lazy<>(() -> new Refusal(fitted));
-    tails = new Lazy<>(() -> DefensiveMixture.tailsOf(fitted.mixture()));
+    this(fitted, new FittedBackend(fitted, sampler), new ConcurrentHashMap<>());
+  }
+
+  private SampleStreams(Model model, Backend backend, Map<Cost, AtomicReference<Lane>> paces) {
+    this.model = model;
+    this.backend = backend;
+    this.paces = paces;
+  }
+
+  private static Backend backendOf(Model model) {
+    if (model instanceof Fitted fitted) {
+      return new FittedBackend(fitted, new MixtureSampler(fitted.mixture()));
+    }
+    return model instanceof Member member
+        ? new FamilyBackend(member.family()).at(member.values())
+        : new FamilyBackend((Family) model);
+  }
+
+  public Model model() {
+    return model;
+  }
+
+  /**
+   * Returns the streams at these values of the inputs, in their order. That costs next to nothing,
+   * and they share this one's tables and scratch space.
+   */
+  public SampleStreams given(double... values) {
+    Model member = model.given(values);
+    return values.length == 0
+        ? this
+        : new SampleStreams(member, family().at(values.clone()), paces);
+  }
+
+  /** Does the same with values by name. A model without inputs takes an empty map. */
+  public SampleStreams given(Map<String, Double> values) {
+    return given(InputValues.ordered(model.inputs(), values));
+  }
+
+  /**
+   * Returns one sample of a family for each row of a table of inputs, up to the options' limit. The
+   * first has the options' starting index.
+   *
+   * @param table the inputs, row by row
+   */
+  public Flux<Batch> batches(SampleOptions options, double[] table) {
+    Backend.Filler filler = family().filler(options, table);
+    long rows =
+        Math.min(table.length / model.inputs().size(), options.limit().orElse(Long.MAX_VALUE));
+    Blocks blocks = blocks(filler, options.withLimit(rows));
+    return Flux.create(sink -> BlockPump.feed(blocks, options.threads(), sink));
+  }
+
+  /** Returns a sampler of a family that takes new inputs with each sample. */
+  public ConditionalSampler sampler(SampleOptions options) {
+    return family().sampler(options);
+  }
+
+  /**
+   * Returns the normalised log density of the variables; minus infinity where no sample can lie.
+   */
+  public double[] logDensity(double[][] axes) {
+    return backend.logDensity(axes);
   }
 
   /** Returns the column names: the variables, then any {@code logDensity} and {@code logWeight}. */
   public List<String> columns(SampleOptions options) {
-    int count = blocks(options).columns();
-    List<String> names = new ArrayList<>(fitted.report().variables());
+    backend.check(options);
+    List<String> names = new ArrayList<>(backend.variables());
     if (options.logDensity()) {
       names.add("logDensity");
     }
-    if (names.size() < count) {
+    if (options.correction() == SampleOptions.Correction.WEIGHT) {
       names.add("logWeight");
     }
     return List.copyOf(names);
@@ -100,25 +157,32 @@ public final class SampleStreams {
 
   /** Returns about how much memory {@link #release} would free. */
   public long cachedBytes() {
-    return sampler.tableBytes() + workspaces.bytes();
+    return backend.cachedBytes();
   }
 
   /** Frees the tables and the idle scratch space. Streams go on, and build them again. */
   public void release() {
-    sampler.dropTables();
-    workspaces.clear();
+    backend.release();
   }
 
   /** Returns how many integrals the paper engine has computed for these streams. */
   long paperIntegrals() {
-    return paperIntegrals.sum();
+    return ((FittedBackend) backend).paperIntegrals.sum();
+  }
+
+  private FamilyBackend family() {
+    if (backend instanceof FamilyBackend family) {
+      return family;
+    }
+    throw new PsdFluxException(ErrorCode.BAD_REQUEST, "the model has no inputs");
   }
 
   private Blocks blocks(SampleOptions options) {
-    int columns =
-        fitted.report().variables().size()
-            + (options.logDensity() ? 1 : 0)
-            + (options.correction() == SampleOptions.Correction.WEIGHT ? 1 : 0);
+    return blocks(backend.filler(options), options);
+  }
+
+  private Blocks blocks(Backend.Filler filler, SampleOptions options) {
+    int columns = backend.variables().size() + Backend.extraColumns(options);
     Cost cost =
         new Cost(
             options.correction(),
@@ -126,29 +190,9 @@ public final class SampleStreams {
             options.logDensity(),
             options.rho().isPresent());
     return new Blocks(
-        source(options),
+        filler,
         options,
         columns,
-        workspaces,
         paces.computeIfAbsent(cost, first -> new AtomicReference<>(Lane.QUICK)));
-  }
-
-  private BlockSource source(SampleOptions options) {
-    BlockSource points = points(options);
-    return fitted
-        .outputs()
-        .<BlockSource>map(outputs -> new OutputBlocks(points, outputs, options))
-        .orElse(points);
-  }
-
-  private BlockSource points(SampleOptions options) {
-    if (options.correction() != SampleOptions.Correction.NONE) {
-      return new CorrectedBlocks(fitted, sampler, refusal.get(), tails.get(), options);
-    }
-    return new ModelBlocks(fitted, sampler, refusal.get(), options, paperIntegrals);
-  }
-
-  private Workspace newWorkspace() {
-    return new Workspace(sampler, fitted, ModelBlocks.fastRows(fitted));
   }
 }

@@ -3,25 +3,28 @@ package dev.psdflux.sample.stream;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
 
 /** The idle workspaces of one model's streams. It keeps no more than the cores can use. */
-final class WorkspacePool {
-  private final Supplier<Workspace> factory;
-  private final Deque<Workspace> idle = new ArrayDeque<>();
+final class WorkspacePool<T> {
+  private final Supplier<T> factory;
+  private final ToLongFunction<T> size;
+  private final Deque<T> idle = new ArrayDeque<>();
 
-  WorkspacePool(Supplier<Workspace> factory) {
+  WorkspacePool(Supplier<T> factory, ToLongFunction<T> size) {
+    this.size = size;
     this.factory = factory;
   }
 
-  Workspace borrow() {
-    Workspace pooled;
+  T borrow() {
+    T pooled;
     synchronized (this) {
       pooled = idle.poll();
     }
     return pooled != null ? pooled : factory.get();
   }
 
-  synchronized void giveBack(Workspace workspace) {
+  synchronized void giveBack(T workspace) {
     if (idle.size() < 2 * Lane.cores()) {
       idle.push(workspace);
     }
@@ -29,8 +32,8 @@ final class WorkspacePool {
 
   synchronized long bytes() {
     long bytes = 0;
-    for (Workspace workspace : idle) {
-      bytes += workspace.bytes();
+    for (T workspace : idle) {
+      bytes += size.applyAsLong(workspace);
     }
     return bytes;
   }

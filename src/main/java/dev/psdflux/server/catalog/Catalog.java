@@ -5,7 +5,8 @@ import dev.psdflux.api.FitReport;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.io.modelfile.ModelFile;
 import dev.psdflux.io.text.Values;
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Mixture;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.server.config.ServerConfig;
 import dev.psdflux.server.config.ServerLimit;
 import dev.psdflux.target.Density;
@@ -36,7 +37,7 @@ public final class Catalog {
   /** The reports of the usable models by id, and the ids of the damaged files. */
   public record Listing(Map<String, FitReport> reports, List<String> damaged) {}
 
-  public Catalog(ServerConfig config, Map<String, Fitted> models) {
+  public Catalog(ServerConfig config, Map<String, Model> models) {
     this.config = config;
     store =
         config
@@ -77,18 +78,22 @@ public final class Catalog {
   }
 
   /** Keeps a model that this server fitted. It is on the disk before this returns. */
-  public ServedModel keep(Fitted fitted) {
+  public ServedModel keep(Model fitted) {
     byte[] file = ModelFile.encode(fitted);
     return keep(load(ModelStore.idOf(file), file));
   }
 
   /** Checks a file from a client against the limits, and keeps it. No tables are built before. */
   public ServedModel upload(byte[] file) {
-    Fitted fitted = ModelFile.decode(file, config.problemLimits());
+    Model fitted = ModelFile.decode(file, config.problemLimits());
     require(fitted.box().dimension(), "variables", ServerLimit.DIMENSION);
-    require(fitted.mixture().centers(), "centers", ServerLimit.CENTERS);
+    List<Mixture> mixtures = fitted.mixtures();
+    require(mixtures.stream().mapToLong(Mixture::centers).sum(), "centers", ServerLimit.CENTERS);
     require(
-        fitted.mixture().components().stream().mapToLong(part -> part.model().rank()).sum(),
+        mixtures.stream()
+            .flatMap(mixture -> mixture.components().stream())
+            .mapToLong(part -> part.model().rank())
+            .sum(),
         "roots",
         ServerLimit.CENTERS);
     Density density = fitted.density();
@@ -170,7 +175,7 @@ public final class Catalog {
 
   // Serving what the file holds cuts every tie to the client or program that gave the density.
   private LoadedModel load(String id, byte[] file) {
-    Fitted fitted = ModelFile.decode(file);
+    Model fitted = ModelFile.decode(file);
     Density density = fitted.density();
     try {
       if (density != null) {

@@ -2,7 +2,7 @@ package dev.psdflux.server.catalog;
 
 import dev.psdflux.api.Batch;
 import dev.psdflux.api.SampleOptions;
-import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.query.Summaries;
 import dev.psdflux.sample.stream.SampleStreams;
 import dev.psdflux.target.Density;
@@ -26,7 +26,7 @@ final class LoadedModel implements ModelCache.Resident {
    * @param counted false for a model that is never freed, of which only the tables count
    */
   LoadedModel(
-      String id, Fitted fitted, byte[] file, ModelCache<LoadedModel> cache, boolean counted) {
+      String id, Model fitted, byte[] file, ModelCache<LoadedModel> cache, boolean counted) {
     this.file = file;
     this.cache = cache;
     streams = new SampleStreams(fitted);
@@ -40,7 +40,8 @@ final class LoadedModel implements ModelCache.Resident {
     Density density = fitted.density();
     long bytes =
         BYTES_PER_FILE_BYTE * file.length
-            + BYTES_PER_COMPONENT * fitted.mixture().components().size()
+            + BYTES_PER_COMPONENT
+                * fitted.mixtures().stream().mapToLong(mixture -> mixture.components().size()).sum()
             + (density == null ? 0 : density.dataBytes());
     fixedBytes = counted ? bytes : 0;
   }

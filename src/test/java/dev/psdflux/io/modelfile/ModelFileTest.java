@@ -53,7 +53,7 @@ class ModelFileTest {
     byte[] guided =
         ModelFile.encode(
             Models.fitted(new Mixture(own.components(), line, 1, other.components()), null));
-    Mixture read = ModelFile.decode(guided).mixture();
+    Mixture read = ModelFile.decode(guided).mixtures().get(0);
     assertThat(read.guides().get(0).model().center(0, 0)).isEqualTo(7);
     assertThat(read.components().get(0).model().center(0, 0)).isZero();
     assertThat(ModelFile.encode(Models.fitted(own, null))).asString().doesNotContain("GUID");
@@ -61,7 +61,7 @@ class ModelFileTest {
 
   @Test
   void aLoadedFitHasTheSameBytesReportAndSamples() {
-    Fitted loaded = ModelFile.decode(file);
+    Fitted loaded = (Fitted) ModelFile.decode(file);
     SampleOptions options = SampleOptions.ofSeed(3).withLimit(500).withLogDensity(true);
     assertThat(ModelFile.encode(loaded)).isEqualTo(file);
     assertThat(loaded.report()).isEqualTo(fitted.report());

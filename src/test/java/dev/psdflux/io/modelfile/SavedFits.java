@@ -6,6 +6,7 @@ import dev.psdflux.api.SampleOptions;
 import dev.psdflux.mixture.Component;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.mixture.Mixture;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.mixture.RejectionBound;
 import dev.psdflux.mixture.Report;
 import dev.psdflux.model.PsdModel;
@@ -60,7 +61,7 @@ public final class SavedFits {
   }
 
   /** Returns a stream's numbers, straight from the sampler. */
-  public static double[] samples(Fitted fitted, SampleOptions options) {
+  public static double[] samples(Model fitted, SampleOptions options) {
     return new SampleStreams(fitted)
         .batches(options)
         .toStream()

@@ -1,0 +1,70 @@
+package dev.psdflux.family;
+
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * A box of inputs with a knot at both ends and the middle of each axis, in every combination.
+ * Frames and log integrals are quadratic through the knots. Shapes are mixed linearly between the
+ * nearest.
+ */
+public final class Cell implements Region {
+  /** The knots along one axis. */
+  public static final int SIDE = 3;
+
+  final double[] low;
+  final double[] high;
+  final Knot[] knots;
+  final Affine[] toStandard;
+  final double[] frames;
+  final double[] moments;
+  private final Alignment alignment;
+  private final Accuracy accuracy;
+
+  /**
+   * Creates the cell.
+   *
+   * @param knots with the first axis fastest
+   */
+  public Cell(
+      double[] low, double[] high, List<Knot> knots, Alignment alignment, Accuracy accuracy) {
+    this.low = low.clone();
+    this.high = high.clone();
+    this.knots = knots.toArray(Knot[]::new);
+    this.alignment = alignment;
+    this.accuracy = accuracy;
+    toStandard = knots.stream().map(knot -> knot.toStandard(alignment)).toArray(Affine[]::new);
+    moments = table(knots, Alignment.MOMENTS);
+    frames = alignment == Alignment.MOMENTS ? moments : table(knots, alignment);
+  }
+
+  /** Returns the knots in a cell of this many inputs, which is also that input's stride. */
+  public static int knotCount(int inputs) {
+    return inputs == 0 ? 1 : SIDE * knotCount(inputs - 1);
+  }
+
+  public List<Knot> knots() {
+    return List.of(knots);
+  }
+
+  public Alignment alignment() {
+    return alignment;
+  }
+
+  public Accuracy accuracy() {
+    return accuracy;
+  }
+
+  /** Returns the memory that the cell takes beside its knots. */
+  public long bytes() {
+    return 2L * Double.BYTES * (frames.length + knots.length);
+  }
+
+  private static double[] table(List<Knot> knots, Alignment alignment) {
+    double[][] rows =
+        knots.stream().map(knot -> knot.frame(alignment).parameters()).toArray(double[][]::new);
+    double[] table = new double[rows.length * rows[0].length];
+    Arrays.setAll(table, at -> rows[at % rows.length][at / rows.length]);
+    return table;
+  }
+}
