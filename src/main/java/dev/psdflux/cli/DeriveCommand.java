@@ -55,7 +55,7 @@ final class DeriveCommand implements Action {
 
   @Override
   public void run(Terminal terminal) {
-    Input other = factor == null ? null : Input.read(factor, null);
+    Input other = factor == null ? null : Input.read(factor, new DataOption());
     List<Path> inputs = new ArrayList<>(model.files());
     inputs.addAll(other == null ? List.of() : other.files());
     output.save(inputs, () -> derive(other, terminal), terminal);

@@ -25,7 +25,6 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** A file named on the command line: a problem or a saved model, told apart by content. */
 sealed interface Input {
@@ -39,20 +38,21 @@ sealed interface Input {
   Fitted fitted(UnaryOperator<FitOptions> changes, Terminal terminal);
 
   /** Reads a problem or a model. It opens a pipe only once. */
-  static Input read(Path path, @Nullable Path data) {
+  static Input read(Path path, DataOption data) {
     Input input = read(path, data, true);
-    if (data != null && input instanceof Saved) {
-      throw Main.usage(path + " is a fitted model, which has its own data; leave out --data");
+    if (data.isGiven() && input instanceof Saved) {
+      throw Main.usage(
+          path + " is a fitted model, which has its own data; leave out --data and --input");
     }
     return input;
   }
 
   /** Reads a problem. */
-  static Input readProblem(Path path, @Nullable Path data) {
+  static Input readProblem(Path path, DataOption data) {
     return read(path, data, false);
   }
 
-  private static Input read(Path path, @Nullable Path data, boolean modelAllowed) {
+  private static Input read(Path path, DataOption data, boolean modelAllowed) {
     try (var in = new PushbackInputStream(Files.newInputStream(path), SNIFFED_BYTES)) {
       byte[] start = in.readNBytes(SNIFFED_BYTES);
       in.unread(start);
@@ -76,9 +76,9 @@ sealed interface Input {
     }
   }
 
-  private static Input problem(Path path, String text, @Nullable Path data, boolean namedAsModel) {
+  private static Input problem(Path path, String text, DataOption data, boolean namedAsModel) {
     try {
-      Problem problem = ProblemReader.read(path, text, data);
+      Problem problem = ProblemReader.read(path, text, data.file, data.inputs());
       return new Unfitted(
           Stream.concat(Stream.of(path), problem.tables().stream()).toList(), problem);
     } catch (PsdFluxException e) {

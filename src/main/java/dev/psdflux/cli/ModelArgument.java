@@ -32,7 +32,7 @@ final class ModelArgument {
 
   private Input input() {
     if (input == null) {
-      input = Input.read(path, data.file);
+      input = Input.read(path, data);
     }
     return input;
   }

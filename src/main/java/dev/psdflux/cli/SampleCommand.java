@@ -111,7 +111,7 @@ final class SampleCommand implements Action {
             ? SampleFormat.ofFileName(String.valueOf(output))
             : Values.choice("--format", format, SampleFormat.class);
     chosen.check(asked);
-    Input input = Input.read(source, data.file);
+    Input input = Input.read(source, data);
     try (Destination destination = Destination.open(output, input.files(), terminal)) {
       if (!chosen.isText() && destination.isStandard() && terminal.outIsScreen()) {
         throw Main.usage("this format is binary; give -o a file, or redirect standard output");

@@ -127,7 +127,8 @@ final class ServeCommand implements Action {
       if (inputs.put(
               stem,
               Input.read(
-                  file, files.size() == 1 || file.toString().endsWith(".stan") ? data.file : null))
+                  file,
+                  files.size() == 1 || file.toString().endsWith(".stan") ? data : new DataOption()))
           != null) {
         throw Main.usage("two files would be served as " + Values.shown(stem) + "; rename one");
       }

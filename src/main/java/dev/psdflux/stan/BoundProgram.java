@@ -1,8 +1,8 @@
 package dev.psdflux.stan;
 
 import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.Input;
 import dev.psdflux.api.PsdFluxException;
-import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
 import dev.psdflux.graph.PointValues;
 import dev.psdflux.graph.SourceException;
@@ -13,22 +13,15 @@ import dev.psdflux.stan.run.Execution;
 import dev.psdflux.stan.run.Limits;
 import dev.psdflux.stan.run.Rejection;
 import dev.psdflux.stan.run.Undecidable;
-import dev.psdflux.stan.run.Variable;
 import dev.psdflux.stan.syntax.Source;
 import dev.psdflux.stan.syntax.Tree;
 import dev.psdflux.stan.value.Datum;
-import java.util.Arrays;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
+import java.util.StringJoiner;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /** A checked program with its data and transformed data. It is immutable, and starts runs. */
 final class BoundProgram {
@@ -36,75 +29,74 @@ final class BoundProgram {
   final CheckedProgram program;
   final Limits limits;
 
-  /** The entries of the data that the program declares. */
-  final Map<String, Datum> usedData = new LinkedHashMap<>();
-
+  final InputRanges ranges;
+  final DataBlocks data;
   final List<Parameters.Coordinate> coordinates;
 
-  private final @Nullable Variable[] data;
-  private final long heldNumbers;
-
-  BoundProgram(Source source, CheckedProgram program, Map<String, Datum> given, Limits limits) {
+  BoundProgram(
+      Source source,
+      CheckedProgram program,
+      Map<String, Datum> given,
+      List<Input> inputs,
+      Limits limits) {
     this.source = source;
     this.program = program;
     this.limits = limits;
-    Execution run =
-        new Execution(
-            new Graph(limits.room()),
-            limits,
-            limits.newAllowance(),
-            new Variable[program.slots()],
-            null);
-    run.allowance.during(
-        () -> {
-          for (Declaration declaration : declarations(Tree.Section.DATA)) {
-            Control.perform(
-                run,
-                declaration.offset(),
-                same ->
-                    Optional.ofNullable(DataBinding.bind(run, declaration, given))
-                        .ifPresent(datum -> usedData.put(declaration.name(), datum)));
-          }
-          program.block(Tree.Section.TRANSFORMED_DATA).run(run);
-          return run;
-        });
-    data = run.frame;
-    heldNumbers =
-        Arrays.stream(data)
-            .filter(Objects::nonNull)
-            .mapToLong(variable -> variable.value().count())
-            .sum();
+    ranges = new InputRanges(inputs);
+    data = ranges.follow(nodes -> new DataBlocks(program, given, inputs, nodes, limits));
+    if (data.checks != null) {
+      ranges.checkGrid(data.checks, values -> data.start(values, null, run -> run));
+    }
     try {
-      coordinates =
-          List.copyOf(
-              start(
-                  null, first -> parameters(first, first.graph::variable, List.of()).coordinates));
+      coordinates = ranges.follow(this::findCoordinates);
     } catch (Undecidable dynamic) {
       throw new SourceException(
-          declarations(Tree.Section.PARAMETERS).get(0).offset(),
-          "a bound that loops on the value of a parameter is not supported");
+          dynamic.offset(), "a bound that loops on the value of a parameter is not supported");
     }
+    if (!inputs.isEmpty() && coordinates.stream().anyMatch(Parameters.Coordinate::isScaled)) {
+      ranges.checkCorners(values -> requireSameEnds(findCoordinates(values)));
+    }
+  }
+
+  private List<Parameters.Coordinate> findCoordinates(InputNodes inputs) {
+    int first = ranges.inputs().size();
+    return data.start(
+        inputs,
+        null,
+        run ->
+            List.copyOf(
+                parameters(run, axis -> run.graph.variable(first + axis), List.of()).coordinates));
+  }
+
+  /** A coordinate is measured from its bounds, so one that an input moves must stay finite. */
+  private void requireSameEnds(List<Parameters.Coordinate> atValues) {
+    for (int axis = 0; axis < coordinates.size(); axis++) {
+      Parameters.Coordinate coordinate = atValues.get(axis);
+      if (coordinate.finiteEnds() != coordinates.get(axis).finiteEnds()) {
+        throw new SourceException(
+            coordinate.offset(), "a bound that follows an input must be finite, but this is not");
+      }
+    }
+  }
+
+  /** Returns how many axes a point has: the coordinates, and then the inputs. */
+  int axes() {
+    return coordinates.size() + ranges.inputs().size();
   }
 
   List<Declaration> declarations(Tree.Section section) {
     return program.block(section).declarations();
   }
 
-  /** Returns how many numbers the data and the transformed data hold. */
-  long heldNumbers() {
-    return heldNumbers;
+  /** Runs work on a new graph for every point, after the transformed data. */
+  <T> T start(Function<Execution, T> work) {
+    return data.start(InputNodes.variables(coordinates.size()), null, work);
   }
 
-  /** Runs work on a new graph, after the transformed data. Decisions follow a point, if given. */
-  <T> T start(double @Nullable [] point, Function<Execution, T> work) {
-    Execution run =
-        new Execution(
-            new Graph(limits.room()),
-            limits,
-            limits.newAllowance(),
-            data.clone(),
-            point == null ? null : new PointValues(point));
-    return run.allowance.during(() -> work.apply(run));
+  /** Does the same with the inputs of one point, which decisions follow. */
+  <T> T start(double[] point, Function<Execution, T> work) {
+    return data.start(
+        InputNodes.constants(point, coordinates.size()), new PointValues(point), work);
   }
 
   /** Runs the parameters' block. */
@@ -141,10 +133,13 @@ final class BoundProgram {
     try {
       return located(source, work);
     } catch (PsdFluxException fault) {
-      String where =
-          IntStream.range(0, Math.min(coordinates.size(), 10))
-              .mapToObj(axis -> coordinates.get(axis).name() + " = " + point[axis])
-              .collect(Collectors.joining(", "));
+      StringJoiner where = new StringJoiner(", ");
+      for (int axis = 0; axis < Math.min(coordinates.size(), 10); axis++) {
+        where.add(coordinates.get(axis).name() + " = " + point[axis]);
+      }
+      for (int axis = coordinates.size(); axis < axes(); axis++) {
+        where.add(ranges.inputs().get(axis - coordinates.size()).name() + " = " + point[axis]);
+      }
       throw new PsdFluxException(
           fault.code() == ErrorCode.TOO_LARGE ? fault.code() : ErrorCode.BAD_DENSITY,
           fault.getMessage() + ", at " + where,

@@ -1,5 +1,6 @@
 package dev.psdflux.stan;
 
+import dev.psdflux.api.Input;
 import dev.psdflux.formula.Names;
 import dev.psdflux.graph.Node;
 import dev.psdflux.graph.SourceException;
@@ -67,6 +68,27 @@ final class DataBinding {
             }));
     declaration.check(run);
     return datum;
+  }
+
+  /** Checks that an input's range lies within its declared bounds. */
+  static void checkRange(Execution run, Declaration declaration, Input input) {
+    int[] scalar = {};
+    Node lower =
+        declaration.each(run, declaration.lower(), scalar, Double.NEGATIVE_INFINITY).apply(0);
+    Node upper =
+        declaration.each(run, declaration.upper(), scalar, Double.POSITIVE_INFINITY).apply(0);
+    if (!lower.isConstant() || !upper.isConstant()) {
+      declaration.check(run);
+    } else if (!(lower.constant() <= input.low() && input.high() <= upper.constant())) {
+      throw new SourceException(
+          declaration.offset(),
+          "the input "
+              + input
+              + " must lie within its declared bounds, "
+              + Declaration.shown(lower)
+              + " and "
+              + Declaration.shown(upper));
+    }
   }
 
   /** JSON cannot show the sizes inside an empty list, and R writes a list of one as a number. */

@@ -31,29 +31,33 @@ final class Draws implements Outputs {
   private final List<String> names = new ArrayList<>();
   private final int parameterCount;
   private final int firstGenerated;
-  private final int dimension;
+  private final int axisCount;
   private final Pass pass;
 
   Draws(BoundProgram bound) {
     this.bound = bound;
-    dimension = bound.coordinates.size();
+    axisCount = bound.axes();
     int[] ends =
-        bound.start(
-            null,
-            run ->
-                new int[] {
-                  addNames(run, Tree.Section.PARAMETERS),
-                  addNames(run, Tree.Section.TRANSFORMED_PARAMETERS),
-                  addNames(run, Tree.Section.GENERATED_QUANTITIES)
-                });
+        bound.ranges.follow(
+            inputs ->
+                bound.data.start(
+                    inputs,
+                    null,
+                    run ->
+                        new int[] {
+                          addNames(run, Tree.Section.PARAMETERS),
+                          addNames(run, Tree.Section.TRANSFORMED_PARAMETERS),
+                          addNames(run, Tree.Section.GENERATED_QUANTITIES)
+                        }));
     parameterCount = ends[0];
     firstGenerated = ends[1];
-    pass = new Pass(dimension + KEYS, compile(), this::afresh, names.size());
+    pass = new Pass(axisCount + KEYS, compile(), this::afresh, names.size());
   }
 
-  /** Returns whether the columns are just the free coordinates. */
+  /** Returns whether the columns are just the free coordinates, whatever the inputs are. */
   boolean isIdentity() {
-    return names.equals(bound.coordinates.stream().map(Parameters.Coordinate::name).toList());
+    return bound.data.checks == null
+        && names.equals(bound.coordinates.stream().map(Parameters.Coordinate::name).toList());
   }
 
   long bytes() {
@@ -76,8 +80,9 @@ final class Draws implements Outputs {
   }
 
   private Optional<double[]> invert(double[] parameters) {
-    double[] point = new double[dimension];
-    return bound.start(
+    double[] point = new double[bound.coordinates.size()];
+    return bound.data.start(
+        InputNodes.constants(parameters, parameterCount),
         null,
         run -> {
           Parameters inverse = new Parameters(run, axis -> Node.ZERO, bound.coordinates);
@@ -104,9 +109,9 @@ final class Draws implements Outputs {
           UniformRandomProvider random,
           double[][] columns,
           double[] logJacobians) {
-        double[][] inputs = Arrays.copyOf(axes, dimension + KEYS);
+        double[][] keyed = Arrays.copyOf(axes, axisCount + KEYS);
         for (int key = 0; key < KEYS; key++) {
-          inputs[dimension + key] = random.doubles(count).toArray();
+          keyed[axisCount + key] = random.doubles(count).toArray();
         }
         double[] valid = new double[count];
         double[] generated = new double[count];
@@ -114,7 +119,7 @@ final class Draws implements Outputs {
         results[names.size()] = logJacobians;
         results[names.size() + 1] = valid;
         results[names.size() + 2] = generated;
-        runner.run(inputs, results, count);
+        runner.run(keyed, results, count);
         int failures = 0;
         for (int i = 0; i < count; i++) {
           if (!(Math.abs(valid[i]) > 0)) {
@@ -151,7 +156,6 @@ final class Draws implements Outputs {
   private @Nullable Routine compile() {
     try {
       return bound.start(
-          null,
           run -> {
             List<Node> results = new ArrayList<>();
             lower(run, run.graph::variable, results);
@@ -162,16 +166,17 @@ final class Draws implements Outputs {
     }
   }
 
-  private double[] afresh(double[] inputs) {
+  private double[] afresh(double[] point) {
     return bound.atPoint(
-        inputs,
+        point,
         () ->
-            bound.start(
+            bound.data.start(
+                InputNodes.constants(point, bound.coordinates.size()),
                 null,
                 run -> {
                   List<Node> results = new ArrayList<>();
                   try {
-                    lower(run, axis -> Node.of(inputs[axis]), results);
+                    lower(run, axis -> Node.of(point[axis]), results);
                   } catch (Rejection rejected) {
                     // What was not reached stays 0, which marks the point or its quantities as
                     // invalid.
@@ -184,15 +189,15 @@ final class Draws implements Outputs {
   }
 
   /** Adds the results. If the generated quantities reject, all the others have been added. */
-  private void lower(Execution run, IntFunction<Node> inputs, List<Node> results) {
+  private void lower(Execution run, IntFunction<Node> axes, List<Node> results) {
     Node logJacobian =
-        bound.parameters(run, inputs).logJacobians.stream().reduce(Node.ZERO, run.graph::plus);
+        bound.parameters(run, axes).logJacobians.stream().reduce(Node.ZERO, run.graph::plus);
     bound.program.block(Tree.Section.TRANSFORMED_PARAMETERS).run(run);
     results.addAll(Columns.values(run, bound.declarations(Tree.Section.PARAMETERS)));
     results.addAll(Columns.values(run, bound.declarations(Tree.Section.TRANSFORMED_PARAMETERS)));
     results.addAll(Collections.nCopies(names.size() - firstGenerated, Node.ZERO));
     results.addAll(List.of(logJacobian, run.takeValidity(List.of())));
-    run.seed(inputs.apply(dimension), inputs.apply(dimension + 1));
+    run.seed(axes.apply(axisCount), axes.apply(axisCount + 1));
     bound.program.block(Tree.Section.GENERATED_QUANTITIES).run(run);
     List<Node> generated =
         Columns.values(run, bound.declarations(Tree.Section.GENERATED_QUANTITIES));

@@ -8,6 +8,7 @@ import dev.psdflux.graph.PointValues;
 import dev.psdflux.graph.Routine;
 import dev.psdflux.graph.SourceException;
 import dev.psdflux.numeric.Lazy;
+import dev.psdflux.numeric.Points;
 import dev.psdflux.stan.run.Execution;
 import dev.psdflux.stan.run.Rejection;
 import dev.psdflux.stan.run.Undecidable;
@@ -42,7 +43,7 @@ final class LogDensity {
   LogDensity(BoundProgram bound) {
     this.bound = bound;
     dimension = bound.coordinates.size();
-    values = new Pass(dimension, compile(false), point -> afresh(point, false), steps);
+    values = new Pass(bound.axes(), compile(false), point -> afresh(point, false), steps);
   }
 
   /** Returns the graph, if it is small and has no kernels. */
@@ -60,7 +61,7 @@ final class LogDensity {
         bound.source,
         () ->
             new Pass(
-                dimension,
+                bound.axes(),
                 values.isCompiled() ? compile(true) : null,
                 point -> afresh(point, true),
                 10 * steps));
@@ -70,7 +71,6 @@ final class LogDensity {
   // steps.
   private @Nullable Routine compile(boolean gradient) {
     return bound.start(
-        null,
         run -> {
           try {
             List<Node> results = lower(run, run.graph::variable, gradient);
@@ -85,7 +85,7 @@ final class LogDensity {
             }
             return routine;
           } catch (Undecidable dynamic) {
-            steps = Math.max(run.allowance.spent(), bound.heldNumbers()) + 100;
+            steps = Math.max(run.allowance.spent(), bound.data.heldNumbers) + 100;
             return null;
           }
         });
@@ -94,8 +94,9 @@ final class LogDensity {
   /** Names the statement that gives every point zero density, as data outside a support do. */
   private void requirePossible(Execution run, Routine routine) {
     double[][] probe = new double[2][1];
-    double[][] origin = new double[dimension][1];
-    routine.newRunner().run(origin, probe, 1);
+    double[] origin = new double[bound.axes()];
+    System.arraycopy(bound.ranges.middle(), 0, origin, dimension, origin.length - dimension);
+    routine.newRunner().run(Points.single(origin), probe, 1);
     if (Double.isFinite(probe[0][0])
         || Double.isFinite(LongSum.constantPart(run.graph, run.terms))) {
       return;

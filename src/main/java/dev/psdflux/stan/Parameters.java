@@ -44,7 +44,21 @@ final class Parameters {
     STRUCTURED
   }
 
-  record Coordinate(String name, Kind kind, double low, double high) {}
+  /**
+   * One axis of the box.
+   *
+   * @param offset where its variable is declared
+   */
+  record Coordinate(String name, int offset, Kind kind, double low, double high) {
+    /** Returns whether the number is this coordinate shifted or scaled. */
+    boolean isScaled() {
+      return kind != Kind.PLAIN && kind != Kind.STRUCTURED;
+    }
+
+    int finiteEnds() {
+      return (Double.isFinite(low) ? 1 : 0) + (Double.isFinite(high) ? 1 : 0);
+    }
+  }
 
   /**
    * Prepares one run.
@@ -176,6 +190,7 @@ final class Parameters {
                         + " (free "
                         + (j + 1)
                         + ")",
+                    declaration.offset(),
                     Kind.STRUCTURED,
                     constraint.low(j),
                     constraint.high(j))
@@ -192,15 +207,16 @@ final class Parameters {
   private static Coordinate coordinate(
       Declaration declaration, int[] sizes, int place, Frame frame) {
     String name = Columns.name(declaration.name(), sizes, place);
+    int offset = declaration.offset();
     Node lower = frame.lower.apply(place);
     Node upper = frame.upper.apply(place);
     if (!frame.shift.apply(place).is(0) || !frame.multiplier.apply(place).is(1)) {
-      return new Coordinate(name + " (standardised)", Kind.AFFINE, -INFINITY, INFINITY);
+      return new Coordinate(name + " (standardised)", offset, Kind.AFFINE, -INFINITY, INFINITY);
     }
     if (lower.isConstant() && upper.isConstant()) {
       if (!(Math.nextUp(lower.constant()) < upper.constant())) {
         throw new SourceException(
-            declaration.offset(),
+            offset,
             "the lower bound of '"
                 + declaration.element(sizes, place)
                 + "', "
@@ -208,12 +224,16 @@ final class Parameters {
                 + ", must be below its upper bound, "
                 + Declaration.shown(upper));
       }
-      return new Coordinate(name, Kind.PLAIN, lower.constant(), upper.constant());
+      return new Coordinate(name, offset, Kind.PLAIN, lower.constant(), upper.constant());
     }
     if (upper.is(INFINITY) || lower.is(-INFINITY)) {
       return new Coordinate(
-          name + " (from its bound)", upper.is(INFINITY) ? Kind.ABOVE : Kind.BELOW, 0, INFINITY);
+          name + " (from its bound)",
+          offset,
+          upper.is(INFINITY) ? Kind.ABOVE : Kind.BELOW,
+          0,
+          INFINITY);
     }
-    return new Coordinate(name + " (share of its range)", Kind.BETWEEN, 0, 1);
+    return new Coordinate(name + " (share of its range)", offset, Kind.BETWEEN, 0, 1);
   }
 }

@@ -1,6 +1,7 @@
 package dev.psdflux.stan;
 
 import dev.psdflux.api.Box;
+import dev.psdflux.api.Input;
 import dev.psdflux.formula.FormulaDensity;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Form;
@@ -42,6 +43,11 @@ public final class StanDensity implements Density {
   @Override
   public Box box() {
     return box;
+  }
+
+  @Override
+  public List<Input> inputs() {
+    return program.inputs();
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.psdflux.stan;
 
+import dev.psdflux.api.Input;
 import dev.psdflux.graph.Kernel;
 import dev.psdflux.graph.SourceException;
 import dev.psdflux.stan.compile.CheckedProgram;
@@ -38,10 +39,12 @@ public final class StanProgram {
    * Reads a program and runs it on its data, or fails with {@code bad-problem} or {@code
    * too-large}.
    *
+   * @param inputs reals of the data block that are axes after the coordinates, whatever the data
+   *     say
    * @param mostDepth how deeply statements and expressions may nest
    */
   public static StanProgram of(
-      Source source, Map<String, Datum> data, int mostDepth, Limits limits) {
+      Source source, Map<String, Datum> data, List<Input> inputs, int mostDepth, Limits limits) {
     long numbers = data.values().stream().mapToLong(datum -> datum.numbers().length).sum();
     Limits scaled = new Limits(limits.steps() + STEPS_PER_NUMBER * numbers, limits.nodes());
     return BoundProgram.located(
@@ -53,6 +56,7 @@ public final class StanProgram {
                     new CheckedProgram(
                         StanParser.parse(source.text(), mostDepth), Builtins.LIBRARY),
                     data,
+                    inputs,
                     scaled)));
   }
 
@@ -63,7 +67,11 @@ public final class StanProgram {
 
   /** Returns the entries of the data that the program reads. */
   public Map<String, Datum> data() {
-    return Collections.unmodifiableMap(bound.usedData);
+    return Collections.unmodifiableMap(bound.data.used);
+  }
+
+  public List<Input> inputs() {
+    return bound.ranges.inputs();
   }
 
   /** Returns the names of the free coordinates. */
@@ -103,7 +111,7 @@ public final class StanProgram {
   }
 
   long bytes() {
-    return (NODE_BYTES + Double.BYTES) * bound.heldNumbers()
+    return (NODE_BYTES + Double.BYTES) * bound.data.heldNumbers
         + density.values.bytes()
         + draws.bytes();
   }

@@ -116,6 +116,12 @@ class StanCommandsTest {
           sample ~coin.stan --data ~half.json -n 1 # 'k' must be an int
           sample ~coin.psd --data ~coin.json -n 1 # has its own data
           sample config/ring.yaml --data ~coin.json -n 1 # holds formulas
+          sample ~coin.psd --input k=0:1 -n 1 # has its own data
+          sample config/ring.yaml --input k=0:1 -n 1 # holds formulas
+          fit ~coin.stan --data ~coin.json --input k=0:1 -o ~k.psd # but 'k' is int
+          summary ~coin.stan --input k=0:1 --input k=1:2 # twice
+          sample ~coin.stan --input k=0:inf -n 1 # a finite range
+          sample ~coin.stan --input k=0.5 -n 1 # a finite range
           sample ~coin.psd --rho 0.1 -n 1 # rho needs
           derive ~coin.psd --keep p -o ~part.psd # error[bad-request]
           expect ~coin.psd b[3] # error[bad-request]

@@ -8,7 +8,9 @@ import dev.psdflux.numeric.IndexedRandom;
 import dev.psdflux.numeric.Points;
 import dev.psdflux.stan.run.Limits;
 import dev.psdflux.stan.syntax.Source;
+import dev.psdflux.target.Outputs;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.ToDoubleFunction;
 
 /** Loads programs, and evaluates them at single points. */
@@ -35,7 +37,7 @@ public final class StanPrograms {
 
   static StanProgram load(String program, String data) {
     return StanProgram.of(
-        Source.of("p.stan", program), StanJson.read("d.json", data, 1000), 64, LIMITS);
+        Source.of("p.stan", program), StanJson.read("d.json", data, 1000), List.of(), 64, LIMITS);
   }
 
   static double value(StanProgram program, double... point) {
@@ -52,10 +54,13 @@ public final class StanPrograms {
 
   /** Returns the columns at a point, and then the log Jacobian. */
   static double[] row(StanProgram program, double... point) {
-    int width = program.outputs().names().size();
+    return row(program.outputs(), point);
+  }
+
+  static double[] row(Outputs outputs, double... point) {
+    int width = outputs.names().size();
     double[][] columns = new double[width + 1][1];
-    program
-        .outputs()
+    outputs
         .newWriter()
         .write(
             Points.single(point),

@@ -78,21 +78,25 @@ public final class ProblemReader {
   /** Does the same, and gives a Stan program the data in a second file. */
   public static Problem withData(Path file, @Nullable Path data) {
     try {
-      return read(file, TextFile.read(file, ProblemLimits.DEFAULT.textLength()), data);
+      return read(file, TextFile.read(file, ProblemLimits.DEFAULT.textLength()), data, List.of());
     } catch (IOException failure) {
       throw FileErrors.of("read", file.toString(), failure);
     }
   }
 
-  /** Does the same for a file whose text has been read. A pipe can name no other file. */
-  public static Problem read(Path file, String text, @Nullable Path data) {
+  /**
+   * Does the same for a file whose text has been read. A pipe can name no other file.
+   *
+   * @param inputs are added to those of a Stan program
+   */
+  public static Problem read(Path file, String text, @Nullable Path data, List<Input> inputs) {
     boolean regular = Files.isRegularFile(file);
     return new ProblemReader(
             new ProblemText(regular ? file.toString() : "the problem", TextFile.tidy(text)),
             ProblemLimits.DEFAULT,
             regular ? file : null,
             data)
-        .problem();
+        .problem(inputs);
   }
 
   /** Reads text from anywhere. It never touches a file or starts a program. */
@@ -112,18 +116,26 @@ public final class ProblemReader {
   public static Problem parseStored(String text, ProblemLimits limits) {
     return new ProblemReader(
             new ProblemText("the problem", TextFile.tidy(text)), limits, null, null)
-        .problem();
+        .problem(List.of());
   }
 
-  private Problem problem() {
-    StanProblem stan = new StanProblem(text, limits, file, dataFile);
+  private Problem problem(List<Input> inputs) {
+    StanProblem stan = new StanProblem(text, limits, file, dataFile, inputs);
     return stan.readDirectly()
         .orElseGet(
             () -> {
               Fields fields = Fields.of(text, document(text, limits), EXPECTED);
-              return fields.byKey().containsKey(StanProblem.KEY)
-                  ? stan.read(fields)
-                  : formulas(fields.allowing(KEYS));
+              if (fields.byKey().containsKey(StanProblem.KEY)) {
+                return stan.read(fields);
+              }
+              if (!inputs.isEmpty()) {
+                throw new PsdFluxException(
+                    ErrorCode.BAD_REQUEST,
+                    "--input goes with a Stan program, but "
+                        + text.name()
+                        + " holds formulas; list them under `inputs`");
+              }
+              return formulas(fields.allowing(KEYS));
             });
   }
 

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.FitOptions;
+import dev.psdflux.api.Input;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.io.document.DocumentNode;
 import dev.psdflux.io.document.Fields;
@@ -39,7 +40,7 @@ import org.jspecify.annotations.Nullable;
 final class StanProblem {
   static final String KEY = "stan";
 
-  private static final List<String> KEYS = List.of(KEY, "data", "fit");
+  private static final List<String> KEYS = List.of(KEY, "data", InputsSection.KEY, "fit");
   private static final long STEPS_PER_CELL = 10;
   private static final Pattern FIRST_BLOCK =
       Pattern.compile(
@@ -54,6 +55,7 @@ final class StanProblem {
   private final ProblemLimits limits;
   private final @Nullable Path file;
   private final @Nullable Path dataFile;
+  private final List<Input> addedInputs;
   private final List<Path> files = new ArrayList<>();
 
   /**
@@ -61,13 +63,19 @@ final class StanProblem {
    *
    * @param file where the text is, or null if it may not name other files
    * @param dataFile replaces any data that the text gives
+   * @param addedInputs join those of the text, and replace any of the same name
    */
   StanProblem(
-      ProblemText text, ProblemLimits limits, @Nullable Path file, @Nullable Path dataFile) {
+      ProblemText text,
+      ProblemLimits limits,
+      @Nullable Path file,
+      @Nullable Path dataFile,
+      List<Input> addedInputs) {
     this.text = text;
     this.limits = limits;
     this.file = file;
     this.dataFile = dataFile;
+    this.addedInputs = addedInputs;
   }
 
   /** Returns the problem if the text is a bare program, or JSON with a program in it. */
@@ -111,6 +119,7 @@ final class StanProblem {
         StanProgram.of(
             source,
             dataFile == null ? ownData.get() : readData(dataFile),
+            inputs(fields),
             limits.formulaDepth(),
             new Limits(STEPS_PER_CELL * limits.dataCells(), limits.programNodes()));
     int dimension = program.coordinates().size();
@@ -134,10 +143,25 @@ final class StanProblem {
     return new Problem(density, options, List.copyOf(files), null);
   }
 
+  private List<Input> inputs(Fields fields) {
+    Map<String, Input> inputs = new LinkedHashMap<>();
+    InputsSection.read(fields, List.of(), limits).forEach(input -> inputs.put(input.name(), input));
+    for (Input input : addedInputs) {
+      inputs.put(
+          VariablesSection.checkedName(text, new DocumentNode.Scalar(0, input.name())), input);
+    }
+    if (inputs.size() > Input.MAX_COUNT) {
+      throw new PsdFluxException(
+          ErrorCode.TOO_LARGE, "the inputs are past the limit of " + Input.MAX_COUNT);
+    }
+    return List.copyOf(inputs.values());
+  }
+
   private static String json(StanProgram program) {
     return JsonText.object(
         json -> {
           json.writeStringField(KEY, program.text());
+          InputsSection.write(json, program.inputs());
           json.writeFieldName("data");
           StanJson.write(json, program.data());
         });

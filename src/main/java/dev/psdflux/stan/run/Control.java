@@ -99,7 +99,9 @@ public final class Control {
       action.in(run);
       run.allowance.setTemporaries(temporaries);
     } catch (SourceException fault) {
-      throw run.live.isConstant() ? Execution.placed(fault, offset) : new Undecidable();
+      throw run.live.isConstant() ? Execution.placed(fault, offset) : new Undecidable(offset);
+    } catch (Undecidable dynamic) {
+      throw dynamic.offset() == SourceException.HERE ? new Undecidable(offset) : dynamic;
     }
   }
 }

@@ -161,9 +161,15 @@ public final class Execution {
   /** Sets the two random numbers from which all of a sample's draws follow. */
   public void seed(Node first, Node second) {
     keys = List.of(first, second);
+    draws = 0;
   }
 
   Node[] draw(Draw draw, int results, List<Node> parameters) {
+    // Under fixed keys, as in transformed data, a draw would jump about as an input moved.
+    if (keys.get(0).isConstant()
+        && !(isCertain() && parameters.stream().allMatch(Node::isConstant))) {
+      throw new Undecidable();
+    }
     List<Node> arguments = new ArrayList<>(keys);
     arguments.addAll(parameters);
     return graph.call(new DrawKernel(draw, results, parameters.size(), draws++), arguments);

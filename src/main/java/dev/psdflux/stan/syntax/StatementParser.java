@@ -115,7 +115,7 @@ final class StatementParser {
     tokens.descend();
     int offset = tokens.peek().offset();
     Statement result;
-    if (tokens.at("{") || acceptProfile()) {
+    if ((tokens.at("{") && !atArrayLiteral()) || acceptProfile()) {
       result = new Statement.Block(offset, braces(Scope.LOCAL));
     } else if (tokens.accept(";")) {
       result = new Statement.Block(offset, List.of());
@@ -131,6 +131,22 @@ final class StatementParser {
     }
     tokens.ascend();
     return result;
+  }
+
+  /** A block holds a semicolon or an empty block, and an array holds neither. */
+  private boolean atArrayLiteral() {
+    int ahead = 0;
+    int open = 0;
+    do {
+      Token token = tokens.peek(ahead++);
+      if (token.is(";")
+          || token.kind() == Token.Kind.END
+          || (token.is("{") && tokens.peek(ahead).is("}"))) {
+        return false;
+      }
+      open += token.is("{") ? 1 : token.is("}") ? -1 : 0;
+    } while (open > 0);
+    return tokens.peek(tokens.pastBrackets(ahead)).is("~");
   }
 
   private boolean acceptProfile() {
