@@ -95,6 +95,36 @@ public final class LongSum {
     return node -> !node.isConstant() && reached.get(node.id);
   }
 
+  /** Returns the place of the first term that a constant NaN spoils at every point, or -1. */
+  public static int firstSpoiled(List<Node> terms) {
+    BitSet reached = new BitSet();
+    Deque<Node> pending = new ArrayDeque<>();
+    for (int at = 0; at < terms.size(); at++) {
+      pending.push(terms.get(at));
+      while (!pending.isEmpty()) {
+        Node node = pending.pop();
+        if (node.isConstant() && Double.isNaN(node.value)) {
+          return at;
+        }
+        if (!node.isConstant() && !reached.get(node.id)) {
+          reached.set(node.id);
+          spoilingArguments(node).forEach(pending::push);
+        }
+      }
+    }
+    return -1;
+  }
+
+  private static List<Node> spoilingArguments(Node node) {
+    return switch (node.op) {
+      case ADD, SUBTRACT, MULTIPLY, DIVIDE, MIN, MAX, LOG_ADD_EXP, LESS, AT_MOST, EQUAL ->
+          node.arguments();
+      case IF, ZERO_TIMES -> List.of(node.argument(0));
+      case HOLDS, CALL, RESULT, SUM -> List.of();
+      default -> node.arity() == 1 ? node.arguments() : List.of();
+    };
+  }
+
   private void takeApart(Node term) {
     Deque<Part> pending = new ArrayDeque<>();
     pending.push(new Part(term, 1));

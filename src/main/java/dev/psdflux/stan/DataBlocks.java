@@ -17,6 +17,7 @@ import dev.psdflux.stan.syntax.Tree;
 import dev.psdflux.stan.value.Datum;
 import dev.psdflux.stan.value.Type;
 import dev.psdflux.stan.value.Value;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -24,6 +25,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -101,6 +103,19 @@ final class DataBlocks {
           }
           return work.apply(run);
         });
+  }
+
+  /** Returns the first NaN of each variable of the data that has one, such as {@code 'x[3]'}. */
+  List<String> namesOfNaN() {
+    List<String> names = new ArrayList<>();
+    for (Declaration declaration : declarations(Tree.Section.DATA)) {
+      Value value = Objects.requireNonNull(frame[declaration.slot()]).value();
+      IntStream.range(0, value.count())
+          .filter(at -> value.get(at).isConstant() && Double.isNaN(value.get(at).constant()))
+          .findFirst()
+          .ifPresent(at -> names.add("'" + declaration.element(value.sizes(), at) + "'"));
+    }
+    return names;
   }
 
   private Execution newRun(@Nullable Variable[] variables, @Nullable PointValues point) {

@@ -97,8 +97,18 @@ final class LogDensity {
     double[] origin = new double[bound.axes()];
     System.arraycopy(bound.ranges.middle(), 0, origin, dimension, origin.length - dimension);
     routine.newRunner().run(Points.single(origin), probe, 1);
-    if (Double.isFinite(probe[0][0])
-        || Double.isFinite(LongSum.constantPart(run.graph, run.terms))) {
+    if (Double.isFinite(probe[0][0])) {
+      return;
+    }
+    List<String> missing = bound.data.namesOfNaN();
+    int spoiled = missing.isEmpty() ? -1 : LongSum.firstSpoiled(run.terms);
+    if (spoiled >= 0) {
+      throw new SourceException(
+          run.termOffsets.get(spoiled),
+          "this statement gives no density whatever the parameters are; the data have NaN at "
+              + String.join(", ", missing));
+    }
+    if (Double.isFinite(LongSum.constantPart(run.graph, run.terms))) {
       return;
     }
     int low = 0;

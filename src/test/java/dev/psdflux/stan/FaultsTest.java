@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Each fault has a code, a place and a name. In these programs » marks the place. */
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
@@ -89,6 +90,30 @@ class FaultsTest {
           """)
   void aProgramPastALimitIsTooLarge(String marked, String words) {
     assertFault(marked, ErrorCode.TOO_LARGE, words);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "{1, 2} ~ normal(p * x, 1);",
+        "x ~ normal(p, 1);",
+        "{0, 1} ~ bernoulli_logit(1 + p * x);",
+        "{0, 1} ~ poisson(exp(p * x));",
+        "{0, 1} ~ neg_binomial_2_log(p * x, 2);",
+        "{0, 1} ~ bernoulli_logit_glm(to_matrix(x), 0, [p]');",
+        "0 ~ normal(rep_matrix(x, 3000) * rep_vector(p, 3000), 1);"
+      })
+  void aNaNThatSpoilsEveryPointIsNamed(String statement) {
+    String program =
+        "data { vector[2] x; }" + PARAMETER + "model { p ~ normal(0, 1);\n" + statement + "}";
+    assertThat(faultOf(() -> load(program, "{\"x\": [1, NaN]}")))
+        .hasMessageContainingAll("line 2", "NaN at 'x[2]'");
+  }
+
+  @Test
+  void aNaNThatSomePointsAvoidIsNoFault() {
+    String model = "model { target += log(p); if (p > 5) x ~ normal(p, 1); }";
+    assertThat(value(load("data { real x; }" + PARAMETER + model, "{\"x\": NaN}"), 1)).isZero();
   }
 
   @Test

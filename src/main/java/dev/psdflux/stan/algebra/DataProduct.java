@@ -44,6 +44,13 @@ final class DataProduct implements Kernel {
         System.arraycopy(part, 0, columns[j], first, rows);
       }
     }
+    // A NaN inside the kernel is hidden from the check that names such data.
+    for (int at = 0; at < matrix.getNumElements(); at++) {
+      for (int j = 0; Double.isNaN(matrix.data[at]) && j < columns.length; j++) {
+        int row = at / matrix.numCols;
+        columns[j][row] = graph.plus(columns[j][row], Node.of(Double.NaN));
+      }
+    }
     return Value.matrix(data.rows(), columns.length, (i, j) -> columns[j][i]);
   }
 
