@@ -78,7 +78,8 @@ sealed interface Input {
 
   private static Input problem(Path path, String text, DataOption data, boolean namedAsModel) {
     try {
-      Problem problem = ProblemReader.read(path, text, data.file, data.inputs());
+      Problem problem =
+          ProblemReader.read(/* file= */ path, text, /* data= */ data.file, data.inputs());
       return new Unfitted(
           Stream.concat(Stream.of(path), problem.tables().stream()).toList(), problem);
     } catch (PsdFluxException e) {

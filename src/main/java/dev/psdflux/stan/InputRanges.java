@@ -45,7 +45,7 @@ record InputRanges(List<Input> inputs) {
                   .stream()
                       .map(input -> Names.quoted(input.name()))
                       .collect(Collectors.joining(" or "))
-              + ": here an input may not decide a size, a slice, a loop's turns, a solver's"
+              + ": here an input may not decide a size, an index, a loop's turns, a solver's"
               + " setting, a fault or a random draw");
     }
   }
