@@ -122,7 +122,7 @@ final class SampleCommand implements Action {
             ? SampleFormat.ofFileName(String.valueOf(output))
             : Values.choice("--format", format, SampleFormat.class);
     chosen.check(asked);
-    Input input = Input.read(source, data.file);
+    Input input = Input.read(source, data);
     double[] table = table(input);
     double[] values = givenTable == null ? given.values(input.inputs()) : new double[0];
     List<Path> files =
