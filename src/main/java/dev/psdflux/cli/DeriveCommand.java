@@ -55,13 +55,13 @@ final class DeriveCommand implements Action {
 
   @Override
   public void run(Terminal terminal) {
-    Input other = factor == null ? null : Input.read(factor, new DataOption());
+    InputFile other = factor == null ? null : InputFile.read(factor, new DataOption());
     List<Path> inputs = new ArrayList<>(model.files());
     inputs.addAll(other == null ? List.of() : other.files());
     output.save(inputs, () -> derive(other, terminal), terminal);
   }
 
-  private Model derive(@Nullable Input other, Terminal terminal) {
+  private Model derive(@Nullable InputFile other, Terminal terminal) {
     Model fitted = model.fitted(terminal);
     if (other != null) {
       fitted =

@@ -41,7 +41,7 @@ final class FitCommand implements Action {
   @Override
   public void run(Terminal terminal) {
     UnaryOperator<FitOptions> changes = changes();
-    Input input = Input.readProblem(problem, data);
+    InputFile input = InputFile.readProblem(problem, data);
     output.save(input.files(), () -> input.fitted(changes, terminal), terminal);
   }
 

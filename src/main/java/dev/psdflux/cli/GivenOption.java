@@ -1,5 +1,6 @@
 package dev.psdflux.cli;
 
+import dev.psdflux.api.Input;
 import dev.psdflux.io.text.Assignment;
 import dev.psdflux.io.text.Values;
 import dev.psdflux.target.InputValues;
@@ -22,7 +23,7 @@ final class GivenOption {
   }
 
   /** Returns the values in the order of the inputs, or fails unless each has one in its range. */
-  double[] values(List<dev.psdflux.api.Input> inputs) {
+  double[] values(List<Input> inputs) {
     Map<String, Double> values = new LinkedHashMap<>();
     for (String text : assignments) {
       Assignment given = Assignment.of("--given", "NAME=VALUE", text, 1);

@@ -17,7 +17,7 @@ final class ModelArgument {
 
   @Mixin DataOption data = new DataOption();
 
-  private @Nullable Input input;
+  private @Nullable InputFile input;
 
   List<Path> files() {
     return input().files();
@@ -39,9 +39,9 @@ final class ModelArgument {
     return fitted;
   }
 
-  private Input input() {
+  private InputFile input() {
     if (input == null) {
-      input = Input.read(path, data);
+      input = InputFile.read(path, data);
     }
     return input;
   }

@@ -122,7 +122,7 @@ final class SampleCommand implements Action {
             ? SampleFormat.ofFileName(String.valueOf(output))
             : Values.choice("--format", format, SampleFormat.class);
     chosen.check(asked);
-    Input input = Input.read(source, data);
+    InputFile input = InputFile.read(source, data);
     double[] table = table(input);
     double[] values = givenTable == null ? given.values(input.inputs()) : new double[0];
     List<Path> files =
@@ -164,7 +164,7 @@ final class SampleCommand implements Action {
   }
 
   /** Returns the rows of --given-table, or none. */
-  private double[] table(Input input) {
+  private double[] table(InputFile input) {
     if (givenTable == null) {
       return new double[0];
     }

@@ -120,13 +120,13 @@ final class ServeCommand implements Action {
   }
 
   // Every file is read before any is fitted, so a slip in the last shows at once.
-  private Map<String, Input> inputs() {
-    Map<String, Input> inputs = new LinkedHashMap<>();
+  private Map<String, InputFile> inputs() {
+    Map<String, InputFile> inputs = new LinkedHashMap<>();
     for (Path file : files) {
       String stem = String.valueOf(file.getFileName()).replaceFirst("(?<=.)\\.[^.]*$", "");
       if (inputs.put(
               stem,
-              Input.read(
+              InputFile.read(
                   file,
                   files.size() == 1 || file.toString().endsWith(".stan") ? data : new DataOption()))
           != null) {

@@ -3,6 +3,7 @@ package dev.psdflux.cli;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.FitOptions;
 import dev.psdflux.api.FitProgress;
+import dev.psdflux.api.Input;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.fit.Fitter;
 import dev.psdflux.io.modelfile.ModelFile;
@@ -27,7 +28,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** A file named on the command line: a problem or a saved model, told apart by content. */
-sealed interface Input {
+sealed interface InputFile {
   /** How many bytes tell text from binary. */
   int SNIFFED_BYTES = 512;
 
@@ -35,14 +36,14 @@ sealed interface Input {
   List<Path> files();
 
   /** Returns the inputs of a family, which are known before it is fitted. */
-  List<dev.psdflux.api.Input> inputs();
+  List<Input> inputs();
 
   /** Returns the saved fit, or fits the problem with its own settings after these changes. */
   Model fitted(UnaryOperator<FitOptions> changes, Terminal terminal);
 
   /** Reads a problem or a model. It opens a pipe only once. */
-  static Input read(Path path, DataOption data) {
-    Input input = read(path, data, true);
+  static InputFile read(Path path, DataOption data) {
+    InputFile input = read(path, data, true);
     if (data.isGiven() && input instanceof Saved) {
       throw Main.usage(
           path + " is a fitted model, which has its own data; leave out --data and --input");
@@ -51,11 +52,11 @@ sealed interface Input {
   }
 
   /** Reads a problem. */
-  static Input readProblem(Path path, DataOption data) {
+  static InputFile readProblem(Path path, DataOption data) {
     return read(path, data, false);
   }
 
-  private static Input read(Path path, DataOption data, boolean modelAllowed) {
+  private static InputFile read(Path path, DataOption data, boolean modelAllowed) {
     try (var in = new PushbackInputStream(Files.newInputStream(path), SNIFFED_BYTES)) {
       byte[] start = in.readNBytes(SNIFFED_BYTES);
       in.unread(start);
@@ -79,7 +80,7 @@ sealed interface Input {
     }
   }
 
-  private static Input problem(Path path, String text, DataOption data, boolean namedAsModel) {
+  private static InputFile problem(Path path, String text, DataOption data, boolean namedAsModel) {
     try {
       Problem problem =
           ProblemReader.read(/* file= */ path, text, /* data= */ data.file, data.inputs());
@@ -96,9 +97,9 @@ sealed interface Input {
   }
 
   /** A model file. */
-  record Saved(List<Path> files, Model model) implements Input {
+  record Saved(List<Path> files, Model model) implements InputFile {
     @Override
-    public List<dev.psdflux.api.Input> inputs() {
+    public List<Input> inputs() {
       return model.inputs();
     }
 
@@ -109,9 +110,9 @@ sealed interface Input {
   }
 
   /** A problem file. */
-  record Unfitted(List<Path> files, Problem problem) implements Input {
+  record Unfitted(List<Path> files, Problem problem) implements InputFile {
     @Override
-    public List<dev.psdflux.api.Input> inputs() {
+    public List<Input> inputs() {
       return problem.density().inputs();
     }
 
