@@ -2,6 +2,7 @@ package dev.psdflux.flink;
 
 import dev.psdflux.FittedModel;
 import dev.psdflux.api.SampleOptions;
+import java.util.Map;
 import org.apache.flink.api.connector.source.Source;
 import org.apache.flink.api.java.tuple.Tuple2;
 
@@ -19,8 +20,16 @@ public final class PsdFluxSource {
    * be served are refused at once. Warnings go to the task managers' logs.
    */
   public static Source<Tuple2<Long, double[]>, ?, ?> of(FittedModel model, SampleOptions options) {
-    byte[] file = model.toBytes();
-    FittedModel.fromBytes(file).columns(options);
-    return new RangeSource(file, options);
+    return of(model, options, Map.of());
+  }
+
+  /**
+   * Does the same for a family, at a value for each of its inputs. A value that is missing or out
+   * of range gets {@code bad-request} at once. So does a view from {@link FittedModel#given}, which
+   * has no file.
+   */
+  public static Source<Tuple2<Long, double[]>, ?, ?> of(
+      FittedModel family, SampleOptions options, Map<String, Double> given) {
+    return new RangeSource(new SampleAtIndex(family, options, given), options);
   }
 }

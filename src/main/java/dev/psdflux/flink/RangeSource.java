@@ -27,8 +27,8 @@ final class RangeSource
   private final long lastOffset;
   private final boolean reachesLastIndex;
 
-  RangeSource(byte[] file, SampleOptions options) {
-    samples = new SampleAtIndex(file, options);
+  RangeSource(SampleAtIndex samples, SampleOptions options) {
+    this.samples = samples;
     endless = options.limit().isEmpty();
     long room = Long.MAX_VALUE - options.start();
     lastOffset = endless ? room : Math.min(room, options.limit().getAsLong() - 1);

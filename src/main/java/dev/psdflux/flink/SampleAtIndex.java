@@ -4,6 +4,8 @@ import dev.psdflux.FittedModel;
 import dev.psdflux.api.SampleIterator;
 import dev.psdflux.api.SampleOptions;
 import java.io.Serializable;
+import java.util.HashMap;
+import java.util.Map;
 import org.apache.flink.api.java.tuple.Tuple2;
 import org.jspecify.annotations.Nullable;
 
@@ -12,42 +14,26 @@ import org.jspecify.annotations.Nullable;
  * jumps.
  */
 final class SampleAtIndex implements Serializable {
-  private static final long serialVersionUID = 1L;
+  private static final long serialVersionUID = 2L;
 
-  private final byte[] file;
-  private final long seed;
+  private final ShippedModel shipped;
+  private final HashMap<String, Double> given;
   private final long start;
-  private final boolean logDensity;
-  private final double rho;
-  private final SampleOptions.Engine engine;
-  private final SampleOptions.Correction correction;
-  private transient @Nullable FittedModel model;
   private transient @Nullable SampleIterator samples;
   private transient long nextIndex;
 
-  SampleAtIndex(byte[] file, SampleOptions options) {
-    this.file = file;
-    seed = options.seed();
+  SampleAtIndex(FittedModel model, SampleOptions options, Map<String, Double> given) {
+    shipped = new ShippedModel(model, options);
+    this.given = new HashMap<>(given);
     start = options.start();
-    logDensity = options.logDensity();
-    rho = options.rho().orElse(0);
-    engine = options.engine();
-    correction = options.correction();
+    // Refuses now what a task would refuse later.
+    shipped.model().given(given).columns(options);
   }
 
   Tuple2<Long, double[]> at(long offset) {
     long index = start + offset;
-    if (model == null) {
-      model = FittedModel.fromBytes(file);
-    }
     if (samples == null || index != nextIndex) {
-      SampleOptions options =
-          SampleOptions.ofSeed(seed)
-              .withStart(index)
-              .withLogDensity(logDensity)
-              .withEngine(engine)
-              .withCorrection(correction);
-      samples = model.iterator(rho > 0 ? options.withRho(rho) : options);
+      samples = shipped.model().given(given).iterator(shipped.options().withStart(index));
     }
     nextIndex = index + 1;
     return Tuple2.of(index, samples.next());

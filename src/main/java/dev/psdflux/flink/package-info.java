@@ -1,4 +1,4 @@
-/** A source for Apache Flink 2.x, which the cluster provides. */
+/** A source and functions for Apache Flink 2.x, which the cluster provides. */
 @NullMarked
 package dev.psdflux.flink;
 

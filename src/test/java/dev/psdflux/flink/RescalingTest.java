@@ -9,69 +9,25 @@ import dev.psdflux.io.modelfile.SavedFits;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
-import java.util.function.BooleanSupplier;
 import java.util.stream.LongStream;
-import org.apache.flink.api.common.JobID;
 import org.apache.flink.api.common.eventtime.WatermarkStrategy;
 import org.apache.flink.api.connector.source.Boundedness;
 import org.apache.flink.api.java.tuple.Tuple2;
-import org.apache.flink.configuration.Configuration;
-import org.apache.flink.core.execution.SavepointFormatType;
-import org.apache.flink.runtime.jobgraph.JobGraph;
-import org.apache.flink.runtime.jobgraph.SavepointRestoreSettings;
-import org.apache.flink.runtime.jobmaster.JobResult;
-import org.apache.flink.runtime.minicluster.MiniCluster;
-import org.apache.flink.runtime.minicluster.MiniClusterConfiguration;
-import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
-import org.apache.flink.streaming.api.functions.sink.v2.DiscardingSink;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Stops, rescales and fails jobs on one MiniCluster. Each subtask is a failover region. */
 @Timeout(120)
-class RescalingTest {
+class RescalingTest extends MiniClusterJobs {
   private static final FittedModel MODEL =
       FittedModel.fromBytes(ModelFile.encode(SavedFits.mixture(null)));
   private static final SampleOptions SEED = SampleOptions.ofSeed(9);
-  private static MiniCluster cluster;
-
-  private final List<Tuple2<Long, double[]>> records = new ArrayList<>();
-  @TempDir Path folder;
-  private JobID job;
-  private CompletableFuture<JobResult> result;
-  private String savepoint;
-
-  @BeforeAll
-  static void startCluster() throws Exception {
-    cluster =
-        new MiniCluster(
-            new MiniClusterConfiguration.Builder()
-                .setConfiguration(
-                    Configuration.fromMap(
-                        Map.of(
-                            "rest.bind-address", "127.0.0.1", "jobmanager.bind-host", "127.0.0.1")))
-                .withRandomPorts()
-                .setNumSlotsPerTaskManager(5)
-                .build());
-    cluster.start();
-  }
-
-  @AfterAll
-  static void stopCluster() throws Exception {
-    cluster.close();
-  }
 
   @Test
   void onlyALimitMakesTheSourceBounded() {
@@ -171,51 +127,13 @@ class RescalingTest {
 
   private void submit(SampleOptions options, int parallelism, Map<String, String> settings)
       throws Exception {
-    Recorder.reset();
-    Configuration configuration = Configuration.fromMap(settings);
-    configuration.setString("execution.checkpointing.interval", "1 h");
-    // Otherwise a job whose last checkpoint is aborted would wait that hour for another.
-    configuration.setString(
-        "execution.checkpointing.checkpoints-after-tasks-finish.enabled", "false");
-    configuration.setString("restart-strategy.type", "fixed-delay");
-    configuration.setString("restart-strategy.fixed-delay.attempts", "3");
-    configuration.setString("restart-strategy.fixed-delay.delay", "1 ms");
-    StreamExecutionEnvironment flink = new StreamExecutionEnvironment(configuration);
-    flink.setParallelism(parallelism).getConfig().setAutoWatermarkInterval(10);
     WatermarkStrategy<Tuple2<Long, double[]>> byIndex =
         WatermarkStrategy.<Tuple2<Long, double[]>>forBoundedOutOfOrderness(Duration.ZERO)
             .withTimestampAssigner((record, time) -> record.f0);
-    flink
-        .fromSource(PsdFluxSource.of(MODEL, options), byIndex, "psdflux")
-        .process(new Recorder())
-        .sinkTo(new DiscardingSink<>());
-    JobGraph graph = flink.getStreamGraph().getJobGraph();
-    if (savepoint != null) {
-      graph.setSavepointRestoreSettings(SavepointRestoreSettings.forPath(savepoint));
-    }
-    job = cluster.submitJob(graph).get().getJobID();
-    result = cluster.requestJobResult(job);
-  }
-
-  private void await(BooleanSupplier condition) throws InterruptedException {
-    while (!condition.getAsBoolean()) {
-      assertThat(result).as("the job must still run").isNotDone();
-      Thread.sleep(5);
-    }
-  }
-
-  private void stop() throws Exception {
-    savepoint =
-        cluster
-            .stopWithSavepoint(job, folder.toUri().toString(), false, SavepointFormatType.CANONICAL)
-            .get();
-    finish();
-  }
-
-  private void finish() throws Exception {
-    Recorder.hurry();
-    result.get().toJobExecutionResult(getClass().getClassLoader());
-    records.addAll(Recorder.records());
+    submit(
+        flink -> flink.fromSource(PsdFluxSource.of(MODEL, options), byIndex, "psdflux"),
+        parallelism,
+        settings);
   }
 
   private void assertRecords(long start, int count) {
