@@ -35,8 +35,9 @@ public final class PsdFluxFunction {
 
   /**
    * Returns a function that numbers the records itself, from the options' start and with gaps. The
-   * count is checkpointed, so no two records share an index, at any parallelism and after any
-   * restore. Which record gets which index depends on the run.
+   * count is checkpointed, so no two records share an index, at any parallelism and after a
+   * restore. Output that a restore rolls back is safe only with an exactly-once sink. Which record
+   * gets which index depends on the run.
    *
    * @param inputs gives a value for each of the family's inputs, in their order
    */
