@@ -2,6 +2,7 @@ package dev.psdflux.family;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * A box of inputs with a knot at both ends and the middle of each axis, in every combination.
@@ -33,9 +34,18 @@ public final class Cell implements Region {
     this.knots = knots.toArray(Knot[]::new);
     this.alignment = alignment;
     this.accuracy = accuracy;
-    toStandard = knots.stream().map(knot -> knot.toStandard(alignment)).toArray(Affine[]::new);
-    moments = table(knots, Alignment.MOMENTS);
-    frames = alignment == Alignment.MOMENTS ? moments : table(knots, alignment);
+    List<Affine> taken =
+        IntStream.range(0, knots.size())
+            .mapToObj(knot -> knots.get(alignment.leaderOf(knot, low.length)))
+            .map(alignment.landmarks() ? Knot::landmarks : Knot::moments)
+            .toList();
+    toStandard = new Affine[knots.size()];
+    Arrays.setAll(toStandard, knot -> knots.get(knot).toStandard(taken.get(knot)));
+    frames = table(taken);
+    moments =
+        alignment.equals(Alignment.ofMoments(low.length))
+            ? frames
+            : table(knots.stream().map(Knot::moments).toList());
   }
 
   /** Returns the knots in a cell of this many inputs, which is also that input's stride. */
@@ -55,14 +65,8 @@ public final class Cell implements Region {
     return accuracy;
   }
 
-  /** Returns the memory that the cell takes beside its knots. */
-  public long bytes() {
-    return 2L * Double.BYTES * (frames.length + knots.length);
-  }
-
-  private static double[] table(List<Knot> knots, Alignment alignment) {
-    double[][] rows =
-        knots.stream().map(knot -> knot.frame(alignment).parameters()).toArray(double[][]::new);
+  private static double[] table(List<Affine> maps) {
+    double[][] rows = maps.stream().map(Affine::parameters).toArray(double[][]::new);
     double[] table = new double[rows.length * rows[0].length];
     Arrays.setAll(table, at -> rows[at % rows.length][at / rows.length]);
     return table;

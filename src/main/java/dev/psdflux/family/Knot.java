@@ -1,13 +1,14 @@
 package dev.psdflux.family;
 
-import java.util.Arrays;
 
 /** A family's model at one value of the inputs. */
 public final class Knot {
   private final Shape shape;
   private final Affine place;
-  private final Affine[] frames;
-  private final Affine[] toStandard;
+  private final Affine moments;
+  private final Affine landmarks;
+  private final Affine toMoments;
+  private final Affine toLandmarks;
   private final double logIntegral;
   private final double anchorHeight;
 
@@ -30,8 +31,10 @@ public final class Knot {
     this.place = place;
     this.logIntegral = logIntegral;
     this.anchorHeight = anchorHeight;
-    frames = new Affine[] {moments, landmarks, Affine.identity(place.location().length)};
-    toStandard = Arrays.stream(frames).map(frame -> frame.undoAfter(place)).toArray(Affine[]::new);
+    this.moments = moments;
+    this.landmarks = landmarks;
+    toMoments = moments.undoAfter(place);
+    toLandmarks = landmarks.undoAfter(place);
   }
 
   public Shape shape() {
@@ -42,16 +45,17 @@ public final class Knot {
     return place;
   }
 
-  /** Returns the map from standard coordinates to those without walls. */
-  @SuppressWarnings("EnumOrdinal")
-  public Affine frame(Alignment alignment) {
-    return frames[alignment.ordinal()];
+  public Affine moments() {
+    return moments;
   }
 
-  /** Returns the map from the shape's coordinates to standard ones. */
-  @SuppressWarnings("EnumOrdinal")
-  public Affine toStandard(Alignment alignment) {
-    return toStandard[alignment.ordinal()];
+  public Affine landmarks() {
+    return landmarks;
+  }
+
+  /** Returns the map from the shape's coordinates to the standard ones of some frame. */
+  Affine toStandard(Affine frame) {
+    return frame == moments ? toMoments : frame == landmarks ? toLandmarks : frame.undoAfter(place);
   }
 
   public double logIntegral() {

@@ -95,7 +95,7 @@ public final class Stencil {
 
   /** Returns the frame of the robust moments, however the cell is aligned. */
   public Affine moments() {
-    if (cell.alignment() == Alignment.MOMENTS) {
+    if (cell.moments == cell.frames) {
       return frame;
     }
     if (!hasMoments) {

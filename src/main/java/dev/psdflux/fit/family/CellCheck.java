@@ -7,6 +7,7 @@ import static dev.psdflux.fit.family.FamilyTuning.CLEAR_EVIDENCE;
 import static dev.psdflux.fit.family.FamilyTuning.FLOOR_MARGIN;
 import static dev.psdflux.fit.family.FamilyTuning.INTEGRAL_AIM;
 import static dev.psdflux.fit.family.FamilyTuning.LARGEST_LOG_BOUND;
+import static dev.psdflux.fit.family.FamilyTuning.LEAST_REPORTED;
 import static dev.psdflux.fit.family.FamilyTuning.MOST_CENTER_PROBES;
 import static dev.psdflux.fit.family.FamilyTuning.NARROWEST_CELL;
 import static dev.psdflux.fit.family.FamilyTuning.RANDOM_PROBES;
@@ -23,9 +24,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.ToDoubleFunction;
-import java.util.stream.Stream;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.jspecify.annotations.Nullable;
 
@@ -34,17 +36,23 @@ final class CellCheck {
   // The axes' own probes must explain this share of the worst score, or the widest axis is split.
   private static final double EXPLAINED_SHARE = 0.25;
 
+  // Another alignment must lower the worst distance to this share, which noise alone does not.
+  private static final double LEAST_GAIN = 0.95;
+
   final Lattice lattice;
   final List<Witness> witnesses;
 
   private final double distanceAim;
   private final double integralAim;
+  private final double leastDistance;
   private final List<Probe> probes = new ArrayList<>();
-  private final Alignment alignment;
+
   private final boolean anchored;
   private final int axis;
   private final Cell cell;
   private final double score;
+  private final Set<Alignment> tried = new HashSet<>();
+  private Alignment alignment;
 
   /**
    * A value that proved hard, which this cell and its halves go on probing.
@@ -73,7 +81,13 @@ final class CellCheck {
         Math.max(
             INTEGRAL_AIM * family.tolerance,
             CLEAR_EVIDENCE * lattice.worst(FittedKnot::logIntegralError));
-    alignment = align(prober, places(family), first);
+    leastDistance = LEAST_REPORTED * family.tolerance;
+    List<Witness> places = places(family);
+    alignment = first;
+    Cell unchecked = lattice.cell(first, Accuracy.UNKNOWN);
+    places.forEach(place -> probes.add(place.probe(prober, unchecked)));
+    tried.add(first);
+    align(prober, places);
     // The anchor costs corrected streams an evaluation, so it must be needed and must help.
     anchored =
         largest(probe -> integralScore(probe, false)) > 1 && 2 * worstGap(true) < worstGap(false);
@@ -129,32 +143,37 @@ final class CellCheck {
     return places;
   }
 
-  /** Keeps the probes of the best alignment, and returns it. */
-  private Alignment align(Prober prober, List<Witness> places, Alignment first) {
-    boolean landmarks =
-        lattice.knots().stream().allMatch(knot -> knot.knot().shape() instanceof Spline);
-    Alignment best = first;
-    double least = Double.POSITIVE_INFINITY;
-    for (Alignment trial :
-        Stream.concat(Stream.of(first), Arrays.stream(Alignment.values())).distinct().toList()) {
-      if (least <= distanceAim || (trial == Alignment.LANDMARKS && !landmarks)) {
-        continue;
-      }
-      Cell candidate = lattice.cell(trial, Accuracy.UNKNOWN);
-      List<Probe> found = new ArrayList<>();
-      double worst = 0;
-      for (int i = 0; i < places.size() && worst < least; i++) {
-        found.add(places.get(i).probe(prober, candidate));
-        worst = Math.max(worst, found.get(i).distance());
-      }
-      if (worst < least) {
-        least = worst;
-        best = trial;
-        probes.clear();
-        probes.addAll(found);
+  private void align(Prober prober, List<Witness> places) {
+    Alignment all = Alignment.ofMoments(lattice.inputs());
+    tryAlignment(prober, places, all);
+    if (lattice.knots().get(0).knot().shape() instanceof Spline) {
+      tryAlignment(prober, places, new Alignment(true, all.followed()));
+    }
+    tryAlignment(prober, places, new Alignment(false, 0));
+    for (int input = 0; input < lattice.inputs() && lattice.inputs() > 1; input++) {
+      tryAlignment(prober, places, alignment.toggling(input));
+    }
+  }
+
+  /** Changes to another alignment, with its probes, if that is needed and helps. */
+  private void tryAlignment(Prober prober, List<Witness> places, Alignment trial) {
+    double least = largest(Probe::distance);
+    if (least <= distanceAim || !tried.add(trial)) {
+      return;
+    }
+    Cell candidate = lattice.cell(trial, Accuracy.UNKNOWN);
+    List<Probe> found = new ArrayList<>(probes);
+    // The places that were worst are the likeliest to end the trial early.
+    for (int i :
+        Points.largest(probes.stream().mapToDouble(Probe::distance).toArray(), probes.size())) {
+      found.set(i, places.get(i).probe(prober, candidate));
+      if (found.get(i).distance() >= LEAST_GAIN * least) {
+        return;
       }
     }
-    return best;
+    alignment = trial;
+    probes.clear();
+    probes.addAll(found);
   }
 
   /**
@@ -199,7 +218,7 @@ final class CellCheck {
 
   private Accuracy accuracy() {
     double own = lattice.worst(FittedKnot::logIntegralError);
-    double floor = lattice.worst(FittedKnot::distance);
+    double floor = Math.max(leastDistance, lattice.worst(FittedKnot::distance));
     double distance =
         Math.min(Math.sqrt(2), Math.max(floor, REPORT_MARGIN * largest(Probe::distance)));
     double error = Math.min(Double.MAX_VALUE, worstGap(false) + own);

@@ -57,7 +57,7 @@ final class CellTree {
     this.family = family;
     this.fitter = fitter;
     whole.knots().forEach(this::remember);
-    root = new Node(check(whole, Alignment.MOMENTS, List.of()));
+    root = new Node(check(whole, Alignment.ofMoments(whole.inputs()), List.of()));
     leaves.add(root);
   }
 
@@ -91,8 +91,8 @@ final class CellTree {
     return Math.max(family.work() / fitter.work(), (double) (numbers + inCells) / MOST_NUMBERS);
   }
 
-  /** Splits the worst cells, and returns whether there were any, and the means to. */
-  boolean refine() {
+  /** Splits the worst cells, unless all pass or this share is spent, and returns whether it did. */
+  boolean refine(double share) {
     // A knot that takes seconds, or many knots for each split, leave no room for a long round.
     int most = fitter.isParallel() ? Math.max(2, Math.min(CELLS_PER_ROUND, leaves.size() / 4)) : 1;
     List<Node> worst =
@@ -101,7 +101,7 @@ final class CellTree {
             .sorted(Comparator.comparingDouble(CellTree::priority).reversed())
             .limit(most)
             .toList();
-    if (worst.isEmpty() || spent() >= 1 || family.isShortOfEvaluations()) {
+    if (worst.isEmpty() || spent() >= share || family.isShortOfEvaluations()) {
       return false;
     }
     List<Half> halves = worst.stream().flatMap(leaf -> halves(leaf.check).stream()).toList();

@@ -29,7 +29,15 @@ final class CubicPatch {
       IntStream.rangeClosed(0, Spline.MAX_DIMENSION)
           .mapToObj(CubicPatch::latticeWeights)
           .toArray(double[][]::new);
+  private static final double[][] AVERAGING =
+      Dense.transpose(
+          IntStream.range(0, SIDE)
+              .mapToObj(node -> Points.scaled(Spline.ORDER * WEIGHTS[node], BASIS[node]))
+              .toArray(double[][]::new));
   private static final int IMPUTATIONS = 6;
+  private static final int MENDING_STEPS = 5;
+  // A coefficient of 0 would stay there.
+  private static final double SEED_SHARE = 0.02;
 
   final double[] values;
   final double[] coefficients;
@@ -64,7 +72,7 @@ final class CubicPatch {
     straddles = mean > 0 && IntStream.range(0, free.length).anyMatch(i -> free[i]);
     filled = straddles ? impute(free, mean / bound) : values;
     mass = BatchMath.dot(weights, filled, values.length);
-    coefficients = clipped(transform(PROJECTION, filled, dimension), mass);
+    coefficients = nonNegativeFit(transform(PROJECTION, filled, dimension));
     double[] fitted = transform(BASIS, coefficients, dimension);
     double squares = 0;
     for (int i = 0; i < values.length; i++) {
@@ -140,6 +148,24 @@ final class CubicPatch {
           guess, i -> free[i] ? Math.max(0, Math.min(2 * largest, fitted[i])) : values[i]);
     }
     return guess;
+  }
+
+  /**
+   * Clipping spoils a steep leaf, as in a tail. Steps of the Richardson-Lucy iteration then mend
+   * it, since they lower the relative entropy and keep every coefficient positive.
+   */
+  private double[] nonNegativeFit(double[] projected) {
+    if (Arrays.stream(projected).allMatch(coefficient -> coefficient >= 0)) {
+      return projected;
+    }
+    double[] fit = transform(AVERAGING, filled, dimension);
+    Arrays.setAll(fit, i -> Math.max(0, projected[i]) + SEED_SHARE * fit[i]);
+    for (int step = 0; step < MENDING_STEPS; step++) {
+      double[] ratios = transform(BASIS, fit, dimension);
+      Arrays.setAll(ratios, i -> ratios[i] > Double.MIN_NORMAL ? filled[i] / ratios[i] : 0);
+      BatchMath.multiply(fit, transform(AVERAGING, ratios, dimension), fit.length);
+    }
+    return clipped(fit, mass);
   }
 
   // Every Bernstein function has the same integral, so the coefficients' mean is the mass.

@@ -172,7 +172,8 @@ public final class FamilyFit {
   private void refine(KnotFitter fitter, CellTree tree) {
     FamilyValidation validation = new FamilyValidation(family, fitter, tree);
     for (int round = 0; round < MOST_VALIDATIONS; round++) {
-      while (tree.refine()) {
+      // Validation may find the worst cells of all, so some of the budget is kept for them.
+      while (tree.refine((round + 1.0 + MOST_VALIDATIONS) / (2 * MOST_VALIDATIONS + 1))) {
         run.report("cells", 0.1 + 0.8 * Math.min(1, tree.spent()), family.evaluations());
       }
       run.report("validation", 0.9, family.evaluations());
@@ -184,11 +185,12 @@ public final class FamilyFit {
           tree.spent(),
           family.evaluations(),
           refuted);
-      if (refuted == 0 || tree.spent() >= 1) {
+      if (tree.spent() >= 1
+          || (refuted == 0 && tree.leaves().stream().allMatch(leaf -> leaf.check.score() <= 1))) {
         return;
       }
     }
-    while (tree.refine()) {
+    while (tree.refine(1)) {
       run.report("cells", 0.95, family.evaluations());
     }
   }

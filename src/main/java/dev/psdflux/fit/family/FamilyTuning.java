@@ -8,6 +8,9 @@ final class FamilyTuning {
   /** A cell's report is its worst probe times this, since the worst value lies between probes. */
   static final double REPORT_MARGIN = 1.25;
 
+  /** The least distance that a cell reports, since a probe of its size cannot vouch for less. */
+  static final double LEAST_REPORTED = 0.25;
+
   /** No cell is refined below this many times the distance of its worst knot. */
   static final double FLOOR_MARGIN = 1.25;
 
@@ -15,7 +18,7 @@ final class FamilyTuning {
   static final double INTEGRAL_AIM = 0.4;
 
   /** The distance of a spline, by its dimension. Its size grows as a power of that. */
-  static final double[] SPLINE_AIMS = {0.1, 0.35, 0.55};
+  static final double[] SPLINE_AIMS = {0.1, 0.45, 0.6};
 
   /** The distance of a PSD shape, whether it is fitted or reused. */
   static final double PSD_AIM = 0.6;

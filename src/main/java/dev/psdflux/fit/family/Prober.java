@@ -28,8 +28,8 @@ import java.util.Arrays;
  */
 final class Prober {
   private static final int HALVINGS = 9;
-  private static final double WORK_PER_POINT = 200;
-  private static final double WORK_PER_CORNER = 40;
+  private static final double WORK_PER_POINT = 300;
+  private static final double WORK_PER_CORNER = 70;
 
   private final FamilyRun family;
   private final int size;

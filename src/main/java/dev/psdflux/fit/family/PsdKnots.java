@@ -5,7 +5,6 @@ import static dev.psdflux.fit.family.FamilyTuning.PSD_AUDITS;
 import static dev.psdflux.fit.family.FamilyTuning.PSD_WORK;
 
 import dev.psdflux.family.Affine;
-import dev.psdflux.family.Alignment;
 import dev.psdflux.family.Knot;
 import dev.psdflux.family.Member;
 import dev.psdflux.family.PsdShape;
@@ -110,7 +109,7 @@ final class PsdKnots implements KnotFitter {
               ? LAST_RESORT_DISTANCE
               : Math.max(run.options.tolerance(), REUSE_MARGIN * own);
       if (match.distance() <= allowed) {
-        Affine moments = match.place().after(original.fitted.knot().frame(Alignment.MOMENTS));
+        Affine moments = match.place().after(original.fitted.knot().moments());
         return Optional.of(
             new FittedKnot(
                 unit,

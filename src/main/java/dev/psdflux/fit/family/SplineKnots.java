@@ -121,7 +121,7 @@ final class SplineKnots implements KnotFitter {
     return new FittedKnot(
         unit,
         knot,
-        Math.sqrt(Math.min(2, squaredDistance + missing)),
+        Math.sqrt(Math.min(2, squaredDistance + (missing > NOTABLE_UNRESOLVED ? missing : 0))),
         missing + edgeError + squaredDistance,
         modes,
         run.warnings());

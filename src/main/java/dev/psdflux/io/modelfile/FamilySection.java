@@ -35,8 +35,6 @@ final class FamilySection {
   private static final int DEEPEST_CELL = 40 * Input.MAX_COUNT;
   private static final int DEEPEST_LEAF = 400;
   private static final double LARGEST_LOG_SCALE = 700;
-  private static final List<Alignment> ALIGNMENTS =
-      List.of(Alignment.MOMENTS, Alignment.LANDMARKS, Alignment.NONE);
 
   private final FieldReader in;
   private final int dimension;
@@ -101,8 +99,8 @@ final class FamilySection {
     for (Knot knot : knots.keySet()) {
       out.count(Objects.requireNonNull(shapes.get(knot.shape())))
           .numbers(knot.place().parameters())
-          .numbers(knot.frame(Alignment.MOMENTS).parameters())
-          .numbers(knot.frame(Alignment.LANDMARKS).parameters())
+          .numbers(knot.moments().parameters())
+          .numbers(knot.landmarks().parameters())
           .numbers(knot.logIntegral(), knot.anchorHeight());
     }
     write(out, family.root(), knots);
@@ -137,7 +135,8 @@ final class FamilySection {
     }
     Cell cell = (Cell) region;
     Accuracy figures = cell.accuracy();
-    out.count(ALIGNMENTS.indexOf(cell.alignment()))
+    out.flag(cell.alignment().landmarks())
+        .count(cell.alignment().followed())
         .numbers(
             figures.hellinger(),
             figures.logIntegralError(),
@@ -238,7 +237,9 @@ final class FamilySection {
   }
 
   private Cell cell(double[] low, double[] high) {
-    Alignment alignment = ALIGNMENTS.get(in.count("as an alignment", 0, ALIGNMENTS.size() - 1, 0));
+    Alignment alignment =
+        new Alignment(
+            in.flag(), in.count("as the inputs followed", 0, (1 << inputs.size()) - 1, 0));
     Accuracy accuracy =
         new Accuracy(
             ModelDecoder.within(in, "a cell's distance", 0, Math.sqrt(2)),
