@@ -222,6 +222,7 @@
         <targetPath>dev/psdflux/server/playground/examples</targetPath>
         <includes>
           <include>ring.yaml</include>
+          <include>beacon.yaml</include>
           <include>two-wells.yaml</include>
           <include>funnel.yaml</include>
           <include>shares.yaml</include>

@@ -1,4 +1,5 @@
 import { PsdFluxError } from "./errors.js";
+import { checked, type Given, type Inputs } from "./inputs.js";
 import type { Batch, Ready, Report } from "./messages.js";
 import { Session, type Source } from "./session.js";
 import type { Endpoint } from "./socket.js";
@@ -21,6 +22,8 @@ export interface StreamOptions {
   /** How many samples the stream has. By default it has no end. */
   limit?: number | bigint;
   correct?: "reject" | "weight";
+  /** A value for each of a family's inputs. */
+  given?: Given;
   /** How many samples the server may run ahead of the reader. 65,536 by default. */
   credit?: number;
   /** Closes the socket, and ends the stream with the signal's reason. */
@@ -32,13 +35,22 @@ export interface Stream extends AsyncGenerator<Batch, void, undefined> {
   readonly seed: bigint;
   /** The names of the numbers in a row. */
   readonly columns: readonly string[];
+  /**
+   * Changes some or all of a family's inputs, for every batch that is asked for from now on. The
+   * `start` of the first such batch is the first sample that follows them.
+   */
+  give(values: Given): void;
 }
 
 /** A model on a server. */
 export interface Model {
   readonly id: string;
   readonly variables: readonly string[];
+  /** A family's inputs, and otherwise none. */
+  readonly inputs: Inputs;
   readonly report: Report;
+  /** Gives a family's report at these values. Its `report` covers the worst value found. */
+  reportAt(given: Given, options?: { signal?: AbortSignal }): Promise<Report>;
   stream(options?: StreamOptions): Stream;
 }
 
@@ -76,25 +88,47 @@ export class Client {
 
   async #load(source: Source, signal: AbortSignal | undefined): Promise<Model> {
     const endpoint = this.#endpoint;
-    const session = new Session(endpoint, source, { seed: 0n, start: 0n, limit: 0n }, 0, signal);
-    await session.batches().next();
-    // An empty stream cannot end well without it.
-    const { model, variables, report } = session.ready as Ready;
+    const { model, variables, report } = await lookUp(endpoint, source, undefined, signal);
+    const inputs = report.inputs ?? {};
     report.warnings.forEach((warning) => endpoint.onWarning(warning));
     const known = { ...source, model, report };
     return {
       id: model,
       variables,
+      inputs: structuredClone(inputs),
       report: structuredClone(report),
-      stream: (options = {}) => stream(endpoint, known, variables, options),
+      reportAt: async (given, options = {}) => {
+        const ready = await lookUp(endpoint, known, checked(inputs, given), options.signal);
+        return ready.reportAtGiven ?? ready.report;
+      },
+      stream: (options = {}) => stream(endpoint, known, variables, inputs, options),
     };
   }
+}
+
+async function lookUp(
+  endpoint: Endpoint,
+  source: Source,
+  given: Given | undefined,
+  signal: AbortSignal | undefined,
+): Promise<Ready> {
+  const session = new Session(
+    endpoint,
+    source,
+    { seed: 0n, start: 0n, limit: 0n, given },
+    0,
+    signal,
+  );
+  await session.batches().next();
+  // An empty stream cannot end well without it.
+  return session.ready as Ready;
 }
 
 function stream(
   endpoint: Endpoint,
   source: Source,
   variables: string[],
+  inputs: Inputs,
   options: StreamOptions,
 ): Stream {
   const { seed = Math.floor(Math.random() * 2 ** 53), start = 0, limit, correct } = options;
@@ -103,11 +137,15 @@ function stream(
     start: whole("start", start, 0n),
     limit: limit === undefined ? undefined : whole("limit", limit, 0n),
     correct,
+    given: checked(inputs, options.given),
   };
   const credit = Number(whole("credit", options.credit ?? 65_536, 1n));
-  const batches = new Session(endpoint, source, position, credit, options.signal).batches();
+  const session = new Session(endpoint, source, position, credit, options.signal);
+  const give = (values: Given): void => {
+    session.wanted = checked(inputs, values, session.wanted);
+  };
   const columns = correct === "weight" ? [...variables, "logWeight"] : variables;
-  return Object.assign(batches, { seed: position.seed, columns });
+  return Object.assign(session.batches(), { seed: position.seed, columns, give });
 }
 
 function whole(name: string, value: number | bigint, least: bigint): bigint {

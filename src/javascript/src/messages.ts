@@ -1,9 +1,14 @@
 import { PsdFluxError } from "./errors.js";
+import type { Given, Inputs } from "./inputs.js";
 
 /** How well a model fits. */
 export interface Report {
   status: "converged" | "rough";
   warnings: string[];
+  /** Only in a family. */
+  inputs?: Inputs;
+  /** The values at which the figures hold. Without them, a family's cover the worst value found. */
+  given?: Given;
   [key: string]: unknown;
 }
 
@@ -15,6 +20,8 @@ export interface Batch {
   size: number;
   /** One row after another, each with a number for each of the stream's `columns`. */
   values: Float64Array;
+  /** In a family, the values of the inputs that they follow. */
+  given?: Given;
 }
 
 /** Its `seed` is left out, since `JSON.parse` rounds it. */
@@ -24,19 +31,23 @@ export interface Ready {
   variables: string[];
   columns: string[];
   report: Report;
+  reportAtGiven?: Report;
 }
 
 export type Message =
   | Ready
   | { type: "frame"; bytes: ArrayBuffer }
   | { type: "progress" | "pong" | "evaluate" | "complete" }
+  | { type: "given"; values: Given }
   | { type: "warning"; message: string }
   | { type: "error"; code: string; message: string };
 
 const INDEX_BYTES = 8;
 
 /** Writes JSON with each `bigint` as bare digits, and no undefined members. */
-export function encode(message: Record<string, string | number | bigint | undefined>): string {
+export function encode(
+  message: Record<string, string | number | bigint | Given | undefined>,
+): string {
   const members = Object.entries(message)
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => `"${key}":${typeof value === "bigint" ? value : JSON.stringify(value)}`);

@@ -1,5 +1,6 @@
 import { Deadline } from "./deadline.js";
 import { Interrupted, PsdFluxError } from "./errors.js";
+import { type Given, same } from "./inputs.js";
 import { decode, decodeBatch, encode } from "./messages.js";
 import type { Batch, Message, Ready, Report } from "./messages.js";
 import { type Endpoint, Socket } from "./socket.js";
@@ -17,11 +18,14 @@ export interface Position {
   start: bigint;
   limit?: bigint;
   correct?: string;
+  given?: Given;
 }
 
 /** The protocol for one stream, over as many connections as it takes. */
 export class Session {
   ready: Ready | undefined;
+  /** The values that the position takes when the caller next asks for a batch. */
+  wanted: Given | undefined;
   readonly #deadline: Deadline;
 
   constructor(
@@ -32,10 +36,12 @@ export class Session {
     private readonly signal: AbortSignal = new AbortController().signal,
   ) {
     this.#deadline = new Deadline(endpoint.timeout);
+    this.wanted = position.given;
   }
 
   async *batches(): AsyncGenerator<Batch, void, undefined> {
     let fit = this.source.model === undefined;
+    this.position.given = this.wanted;
     for (;;) {
       this.signal.throwIfAborted();
       const socket = await Socket.open(this.endpoint, this.#open(fit));
@@ -47,7 +53,8 @@ export class Session {
         const ready = await this.#awaitReady(socket, fit);
         fit = !ready;
         if (!ready) continue;
-        return yield* this.#read(socket, ready.columns.length);
+        if (yield* this.#read(socket, ready.columns.length)) return;
+        continue;
       } catch (failure) {
         if (!(failure instanceof Interrupted)) throw failure;
         interruption = failure;
@@ -104,7 +111,8 @@ export class Session {
     return ready;
   }
 
-  async *#read(socket: Socket, columns: number): AsyncGenerator<Batch, void, undefined> {
+  /** Returns false if a change came too late for this connection. */
+  async *#read(socket: Socket, columns: number): AsyncGenerator<Batch, boolean, undefined> {
     let owed = this.credit;
     for (;;) {
       const message = await this.#receive(socket, this.#patience());
@@ -113,7 +121,14 @@ export class Session {
         this.#advance(batch);
         owed -= batch.size;
         this.#deadline.reset();
-        yield batch;
+        const { given } = this.position;
+        yield given ? { ...batch, given } : batch;
+        if (!same(this.wanted, given) && this.position.limit !== 0n) {
+          this.position.given = this.wanted;
+          const dropped = await this.#change(socket, columns);
+          if (dropped === undefined) return false;
+          owed -= dropped;
+        }
         if (owed <= this.credit / 2) {
           socket.send(encode({ type: "request", n: this.credit - owed }));
           owed = this.credit;
@@ -126,8 +141,28 @@ export class Session {
           `the stream ended ${this.position.limit} samples early`,
         );
       } else {
-        return;
+        return true;
       }
+    }
+  }
+
+  /**
+   * Takes the server back to the position, with its new values, and counts the samples that had run
+   * ahead. Gives nothing if those reached the end of the stream.
+   */
+  async #change(socket: Socket, columns: number): Promise<number | undefined> {
+    const { start, given } = this.position;
+    socket.send(encode({ type: "given", start, values: given }));
+    for (let dropped = 0; ;) {
+      const message = await this.#receive(socket, this.#patience());
+      if (message.type === "complete") return;
+      if (message.type === "frame") dropped += decodeBatch(message.bytes, columns).size;
+      // JSON.parse would round the answer's index, but the next frame has it too.
+      if (message.type === "given") {
+        if (same(given, message.values)) return dropped;
+        throw new PsdFluxError("internal", "the server answered a change with other values");
+      }
+      this.#surface(message);
     }
   }
 

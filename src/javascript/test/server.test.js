@@ -23,7 +23,7 @@ const idle = () => waitUntil(async () => (await server.metric("psdflux_streams_o
 let ring;
 
 before(async () => {
-  await server.start([fixture("ring.psd")]);
+  await server.start([fixture("ring.psd"), fixture("family.psd")]);
   ring = await connect().model("ring");
 });
 after(() => server.kill());
@@ -32,6 +32,39 @@ test("samples are the command line's", async () => {
   assert.deepEqual(ring.variables, ["x", "y"]);
   assert.deepEqual(await collect(ring.stream({ seed: 1, limit: 100_000 })), expected("ring"));
 });
+
+test("a family has inputs and reports", async () => {
+  const family = await connect().model("family");
+  assert.deepEqual(family.inputs, { m: [-1, 1], s: [1, 2] });
+  const report = await family.reportAt({ m: 0, s: 2 });
+  assert.deepEqual(report.given, { m: 0, s: 2 });
+  assert.ok(Math.abs(report.logIntegral - Math.log(8 * Math.PI) / 2) < 0.01);
+  assert.throws(() => family.stream({ given: { m: 0 } }), {
+    code: "bad-request",
+    message: /s in \[1, 2]/,
+  });
+  assert.throws(() => ring.stream({ given: { m: 0 } }), /has no inputs/);
+});
+
+async function followChanges(url, credit) {
+  const family = await connect({}, url).model("family");
+  const stream = family.stream({ seed: 1, limit: 100_000, credit, given: { m: -1, s: 2 } });
+  let [m, next, count] = [1, 0, 0];
+  stream.give({ m });
+  for await (const { start, size, values, given } of stream) {
+    assert.deepEqual([start, given], [BigInt(next), { m, s: 2 }]);
+    assert.deepEqual(values, expected(`family${m}`).slice(next, (next += size)));
+    assert.throws(() => stream.give({ m: NaN }), /out of range/);
+    if (count++ % 5 > 2 || next === 100_000) stream.give({ m: (m = -m) });
+  }
+  assert.equal(next, 100_000);
+}
+
+test("the next batch follows a change, up to the end", () => followChanges(server.url, 20_000));
+
+// The samples that run ahead of an answer are more than the proxy lets through.
+test("a change survives a cut before its answer", async (t) =>
+  followChanges(await flakyProxy(t, server.url, 300_000, false), 65_536));
 
 test("seeds and indices keep 64 bits", async () => {
   const start = 2n ** 62n + 1n;

@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ._errors import PsdFluxError, PsdFluxWarning
+from ._inputs import Given, Ranges, checked
 from ._problem import Array, Problem
 from ._session import Position, Session, Source
 from ._socket import Endpoint
@@ -55,13 +56,17 @@ class Client:
         """Has the server fit a problem, given as YAML text or as a dict.
 
         In a dict, `logDensity`, `density` or `sqrtDensity` may be a callable. It gets an array with
-        one point in each row, on the calling thread, and returns one value for each.
+        one point in each row, on the calling thread, and returns one value for each. In a family,
+        a row has the inputs after the variables.
         """
         return Model(self._endpoint, Source(problem=Problem(problem)))
 
 
 class Model:
-    """A model on a server, with its `id`, `variables` and `report`. Get one from a `Client`."""
+    """A model on a server, with its `id`, `variables` and `report`. Get one from a `Client`.
+
+    A family also has `inputs`, each with its range, and needs their values as `given`.
+    """
 
     def __init__(self, endpoint: Endpoint, source: Source) -> None:
         session = Session(endpoint, source, Position(limit=0), credit=0)
@@ -69,17 +74,33 @@ class Model:
         self.id: str = session.ready["model"]
         self.variables: list[str] = session.ready["variables"]
         self.report: dict[str, Any] = dict(session.ready["report"])
+        self.inputs: Ranges = {
+            name: (low, high) for name, (low, high) in self.report.get("inputs", {}).items()
+        }
         self._endpoint = endpoint
         self._source = Source(self.id, source.problem, session.ready["report"])
         for warning in self.report.get("warnings", []):
             warnings.warn(warning, PsdFluxWarning, stacklevel=3)
 
+    def report_at(self, given: Given) -> dict[str, Any]:
+        """Returns a family's report at these values. Its `report` covers the worst value found."""
+        position = Position(limit=0, given=checked(self.inputs, given) or None)
+        session = Session(self._endpoint, self._source, position, credit=0)
+        list(session.batches())
+        return dict(session.ready.get("reportAtGiven", session.ready["report"]))
+
     def sample(
-        self, n: int, *, seed: int | None = None, start: int = 0, correct: Correction | None = None
+        self,
+        n: int,
+        *,
+        seed: int | None = None,
+        start: int = 0,
+        correct: Correction | None = None,
+        given: Given | None = None,
     ) -> Array:
         """Returns `n` samples, one in each row."""
         n = _whole("n", n, 0)
-        with self.stream(seed=seed, start=start, limit=n, correct=correct) as stream:
+        with self.stream(seed=seed, start=start, limit=n, correct=correct, given=given) as stream:
             samples = np.empty((n, len(stream.columns)))
             filled = 0
             for batch in stream:
@@ -95,6 +116,7 @@ class Model:
         limit: int | None = None,
         correct: Correction | None = None,
         credit: int = 65_536,
+        given: Given | None = None,
     ) -> "Stream":
         """Returns an iterator of batches. The server runs at most `credit` samples ahead of it."""
         position = Position(
@@ -102,10 +124,11 @@ class Model:
             _whole("start", start, 0),
             None if limit is None else _whole("limit", limit, 0),
             correct,
+            checked(self.inputs, given) or None,
         )
         session = Session(self._endpoint, self._source, position, _whole("credit", credit, 1))
         columns = self.variables + (["logWeight"] if correct == "weight" else [])
-        return Stream(session, position, columns)
+        return Stream(session, position, columns, self.inputs)
 
 
 class Stream(Iterator[Array]):
@@ -114,10 +137,14 @@ class Stream(Iterator[Array]):
     It connects at the first batch. Leaving its `with` block, or dropping it, closes the socket.
     """
 
-    def __init__(self, session: Session, position: Position, columns: list[str]) -> None:
+    def __init__(
+        self, session: Session, position: Position, columns: list[str], inputs: Ranges
+    ) -> None:
         self.seed = position.seed
         self.columns = columns
         self._position = position
+        self._inputs = inputs
+        self._wanted = position.given
         self._batches = session.batches()
 
     @property
@@ -125,7 +152,22 @@ class Stream(Iterator[Array]):
         """The index of the next sample, which as `start` continues the stream."""
         return self._position.start
 
+    @property
+    def given(self) -> dict[str, float]:
+        """The values of a family's inputs that the last batch follows."""
+        return dict(self._position.given or {})
+
+    def give(self, values: Given) -> int:
+        """Changes some or all of a family's inputs, for every batch that is asked for from now on.
+
+        It returns `index`, which is the first sample to follow them unless another thread is
+        waiting for a batch.
+        """
+        self._wanted = checked(self._inputs, values, self._wanted) or None
+        return self.index
+
     def __next__(self) -> Array:
+        self._position.given = self._wanted
         return next(self._batches)
 
     def close(self) -> None:

@@ -36,6 +36,7 @@ class Position:
     start: int = 0
     limit: int | None = 0
     correct: str | None = None
+    given: dict[str, float] | None = None
 
 
 class Session:
@@ -57,9 +58,10 @@ class Session:
                     socket.send(self._open(fit))
                     if self._await_ready(socket, fit):
                         fit = False
-                        yield from self._read(socket)
-                        return
-                    fit = True
+                        if (yield from self._read(socket)):
+                            return
+                    else:
+                        fit = True
             except Interrupted as failure:
                 if self.ready and self._position.limit == 0:
                     return
@@ -112,8 +114,9 @@ class Session:
             )
         self.ready = ready
 
-    def _read(self, socket: Socket) -> Generator[Array, None, None]:
-        owed = self._credit
+    def _read(self, socket: Socket) -> Generator[Array, None, bool]:
+        """Returns False if a change came too late for this connection."""
+        owed, given = self._credit, self._position.given
         while True:
             message = self._receive(socket, self._patience())
             if isinstance(message, bytes):
@@ -121,6 +124,12 @@ class Session:
                 owed -= len(batch)
                 self._deadline.reset()
                 yield batch
+                if self._position.given != given and self._position.limit != 0:
+                    given = self._position.given
+                    dropped = self._change(socket)
+                    if dropped is None:
+                        return False
+                    owed -= dropped
                 if owed <= self._credit // 2:
                     socket.send(json.dumps({"type": "request", "n": self._credit - owed}))
                     owed = self._credit
@@ -130,7 +139,26 @@ class Session:
                 missing = self._position.limit
                 raise PsdFluxError("bad-request", f"the stream ended {missing} samples early")
             else:
-                return
+                return True
+
+    def _change(self, socket: Socket) -> int | None:
+        """Takes the server back to the position, with its new values, and counts the samples that
+        had run ahead. Returns None if those reached the end of the stream."""
+        change = {"type": "given", "start": self._position.start, "values": self._position.given}
+        socket.send(json.dumps(change))
+        dropped = 0
+        while True:
+            message = self._receive(socket, self._patience())
+            if isinstance(message, bytes):
+                dropped += (len(message) - _INDEX_BYTES) // (8 * len(self.ready["columns"]))
+            elif message.get("type") == "complete":
+                return None
+            elif message.get("type") != "given":
+                _surface(message)
+            elif any(message.get(key) != value for key, value in change.items()):
+                raise PsdFluxError("internal", f"the server answered {change} with {message}")
+            else:
+                return dropped
 
     def _advance(self, frame: bytes) -> Array:
         position, columns = self._position, len(self.ready["columns"])

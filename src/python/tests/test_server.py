@@ -25,7 +25,7 @@ UNIT = {"x": [0, 1]}
 class ServerTest(unittest.TestCase):
     @classmethod
     def setUpClass(cls) -> None:
-        cls.server = Server(FIXTURES / "ring.psd")
+        cls.server = Server(FIXTURES / "ring.psd", FIXTURES / "family.psd")
         cls.addClassCleanup(cls.server.close)
         cls.client = Client(cls.server.url, token=TOKEN)
         cls.ring = cls.client.model("ring")
@@ -37,6 +37,51 @@ class ServerTest(unittest.TestCase):
         self.assertEqual(self.ring.variables, ["x", "y"])
         assert_array_equal(self.ring.sample(100_000, seed=1), expected("ring"))
         self.assertEqual(self.ring.sample(0).shape, (0, 2))
+
+    def test_a_family_has_inputs_and_reports(self) -> None:
+        family = self.client.model("family")
+        self.assertEqual(family.inputs, {"m": (-1, 1), "s": (1, 2)})
+        report = family.report_at({"m": 0, "s": np.float32(2)})
+        self.assertEqual(report["given"], {"m": 0, "s": 2})
+        self.assertAlmostEqual(report["logIntegral"], np.log(8 * np.pi) / 2, delta=0.01)
+        samples = family.sample(100_000, seed=1, given={"m": 1, "s": 2})
+        assert_array_equal(samples, expected("family1", 1))
+        with self.assertRaisesRegex(PsdFluxError, r"^bad-request: .* s in \[1.0, 2.0]"):
+            family.sample(1, given={"m": 0})
+        self.assertRaisesRegex(PsdFluxError, "has no inputs", self.ring.stream, given={"m": 0})
+
+    def follow_changes(self, url: str, credit: int) -> None:
+        family = Client(url, token=TOKEN).model("family")
+        m, start = 1, 0
+        with family.stream(seed=1, limit=100_000, credit=credit, given={"m": m, "s": 2}) as stream:
+            for count, batch in enumerate(stream):
+                self.assertEqual(stream.given, {"m": m, "s": 2})
+                assert_array_equal(batch, expected(f"family{m}", 1)[start : start + len(batch)])
+                start += len(batch)
+                self.assertRaisesRegex(PsdFluxError, "out of range", stream.give, {"m": np.nan})
+                if count % 5 > 2 or start == 100_000:
+                    m = -m
+                    self.assertEqual(stream.give({"m": m}), start)
+        self.assertEqual(start, 100_000)
+
+    def test_the_next_batch_follows_a_change_up_to_the_end(self) -> None:
+        self.follow_changes(self.server.url, 20_000)
+
+    def test_a_change_survives_a_cut_before_its_answer(self) -> None:
+        # The samples that run ahead of an answer are more than the proxy lets through.
+        with flaky_proxy(self.server.url, 300_000, stall=False) as url:
+            self.follow_changes(url, 65_536)
+
+    def test_a_callable_gets_the_inputs_after_the_variables(self) -> None:
+        family = self.client.fit(
+            {
+                "inputs": {"m": [3, 4]},
+                "variables": {"x": [None, None]},
+                "logDensity": lambda rows: -((rows[:, 0] - 2 * rows[:, 1]) ** 2) / 2,
+            }
+        )
+        # Five standard errors.
+        self.assertAlmostEqual(family.sample(10_000, seed=1, given={"m": 4}).mean(), 8, delta=0.05)
 
     def test_seeds_and_indices_keep_64_bits(self) -> None:
         far = self.ring.sample(1000, seed=1 - 2**63, start=2**62 + 1, correct="weight")

@@ -3,6 +3,7 @@ package dev.psdflux.client;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.psdflux.api.Batch;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
@@ -15,6 +16,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -37,7 +39,7 @@ final class Connection<T> implements WebSocket.Listener {
   private final Position position;
   private final Deadline deadline;
   private final int creditPerItem;
-  private final Function<Batch, Iterable<T>> cut;
+  private final Function<GivenBatch, Iterable<T>> cut;
   private final StringBuilder text = new StringBuilder();
   private final ByteBuffer frame = ByteBuffer.allocate(1 << 16).order(ByteOrder.LITTLE_ENDIAN);
   private final AtomicBoolean ended = new AtomicBoolean();
@@ -48,13 +50,17 @@ final class Connection<T> implements WebSocket.Listener {
   private long owed;
   private int columns;
   private boolean fitting;
+  // The values that the samples follow, as the server stated them, and the last that it was sent.
+  private Map<String, Double> given = Map.of();
+  private Map<String, Double> asked = Map.of();
+  private boolean unanswered = true;
 
   Connection(
       FluxSink<T> sink,
       Position position,
       Deadline deadline,
       int creditPerItem,
-      Function<Batch, Iterable<T>> cut) {
+      Function<GivenBatch, Iterable<T>> cut) {
     this.sink = sink;
     this.position = position;
     this.deadline = deadline;
@@ -63,12 +69,17 @@ final class Connection<T> implements WebSocket.Listener {
     nextIndex = position.remainder().start();
   }
 
-  void open(WebSocket.Builder builder, URI address, JsonNode open) {
+  void open(WebSocket.Builder builder, URI address, ObjectNode open) {
     CompletableFuture<WebSocket> connected = builder.buildAsync(address, this);
     synchronized (this) {
       lastSend = connected;
+      asked = position.wanted.get();
+      if (!asked.isEmpty()) {
+        open.set("given", JSON.valueToTree(asked));
+      }
+      send(open.toString());
     }
-    send(open.toString());
+    position.wanted.onChange(this::sendChange);
     Mono.fromFuture(connected).subscribe(null, this::lose);
     // Only a stream gains from dropping a silent connection early, since a fit does not resume.
     Disposable watch =
@@ -142,6 +153,10 @@ final class Connection<T> implements WebSocket.Listener {
       fitting = false;
       position.confirm(message);
       columns = message.path("columns").size();
+      answered(message.path("given"));
+    } else if (type.equals("given")) {
+      requireNext(message.path("start").asLong(-1));
+      answered(message.path("values"));
     } else if (type.equals("warning")) {
       position.warn(message.path("message").asText());
     } else if (type.equals("complete") && !ended.getAndSet(true)) {
@@ -156,15 +171,43 @@ final class Connection<T> implements WebSocket.Listener {
     }
   }
 
-  private void deliver(Batch batch) {
-    if (batch.start() != nextIndex) {
-      throw new PsdFluxException(
-          ErrorCode.INTERNAL,
-          "the server sent sample " + batch.start() + " in place of " + nextIndex);
+  private synchronized void answered(JsonNode values) {
+    given = RemoteReport.numbers(values);
+    unanswered = false;
+    grant();
+  }
+
+  /**
+   * Sends the latest values, and returns whether that is done. One change is on its way at a time,
+   * so a flood of them builds no queue here.
+   */
+  private synchronized boolean sendChange() {
+    Map<String, Double> wanted = position.wanted.get();
+    if (wanted.equals(asked)) {
+      return true;
     }
+    if (unanswered || ended.get()) {
+      return false;
+    }
+    asked = wanted;
+    unanswered = true;
+    ObjectNode change = JSON.createObjectNode().put("type", "given");
+    send(change.set("values", JSON.valueToTree(wanted)).toString());
+    return true;
+  }
+
+  private void requireNext(long start) {
+    if (start != nextIndex) {
+      throw new PsdFluxException(
+          ErrorCode.INTERNAL, "the server sent sample " + start + " in place of " + nextIndex);
+    }
+  }
+
+  private void deliver(Batch batch) {
+    requireNext(batch.start());
     nextIndex += batch.size();
     delivering = true;
-    for (T item : cut.apply(batch)) {
+    for (T item : cut.apply(new GivenBatch(batch, given))) {
       if (!ended.get()) {
         sink.next(item);
       }
@@ -181,7 +224,8 @@ final class Connection<T> implements WebSocket.Listener {
     long wanted =
         Math.min(
             MOST_CREDIT, Math.min(MOST_CREDIT, sink.requestedFromDownstream()) * creditPerItem);
-    if (!ended.get() && wanted > 0 && owed <= wanted / 2) {
+    // Demand that comes after a change must not overtake it. The answer grants it instead.
+    if (sendChange() && !ended.get() && wanted > 0 && owed <= wanted / 2) {
       long credit = wanted - owed;
       send(
           JsonText.object(

@@ -2,6 +2,7 @@ package dev.psdflux.client;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.FitReport;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.api.SampleOptions;
 import java.util.Objects;
@@ -10,11 +11,13 @@ import org.jspecify.annotations.Nullable;
 
 /** How far one subscription has come, over all of its connections. */
 final class Position {
+  final LatestValues wanted;
   private final SampleOptions options;
   private final AtomicLong delivered = new AtomicLong();
   private volatile @Nullable JsonNode firstReady;
 
-  Position(SampleOptions options) {
+  Position(SampleOptions options, LatestValues wanted) {
+    this.wanted = wanted;
     this.options = options;
   }
 
@@ -45,6 +48,12 @@ final class Position {
 
   void warn(String warning) {
     options.warnings().accept(warning);
+  }
+
+  /** Returns the report at the first values, if there were any, and else the whole model's. */
+  FitReport report() {
+    JsonNode ready = Objects.requireNonNull(firstReady);
+    return RemoteReport.read(ready.path(ready.has("reportAtGiven") ? "reportAtGiven" : "report"));
   }
 
   String model() {

@@ -52,9 +52,12 @@ paths:
       - $ref: "#/components/parameters/id"
     get:
       operationId: getModel
-      summary: Reports on a model.
+      summary: Reports on a model. With no values, a family's report covers the worst value found.
+      parameters:
+        - $ref: "#/components/parameters/given"
       responses:
         "200": {$ref: "#/components/responses/Model"}
+        "400": {$ref: "#/components/responses/BadRequest"}
         "401": {$ref: "#/components/responses/Unauthorized"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
@@ -103,6 +106,7 @@ paths:
         - {name: start, in: query, description: The index of the first sample., schema: {type: integer, format: int64, minimum: 0, default: 0}}
         - {name: format, in: query, description: The formats npy and stan-csv need n., schema: {type: string, enum: [csv, jsonl, npy, f64, stan-csv], default: csv}}
         - $ref: "#/components/parameters/correct"
+        - $ref: "#/components/parameters/given"
       responses:
         "200":
           description: The samples.
@@ -131,6 +135,7 @@ paths:
           schema: {type: array, items: {type: string}}
         - {name: support, in: query, description: Also give a box that leaves out at most this share of the mass., schema: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}}
         - {name: rho, in: query, description: Also give the bounds on the error of sampling with this rho., schema: {type: number, exclusiveMinimum: 0}}
+        - $ref: "#/components/parameters/given"
       responses:
         "200":
           description: The summary.
@@ -156,6 +161,7 @@ paths:
         - {name: limit, in: query, description: Another name for n., schema: {type: integer, format: int64, minimum: 1}}
         - $ref: "#/components/parameters/correct"
         - $ref: "#/components/parameters/seed"
+        - $ref: "#/components/parameters/given"
       responses:
         "200":
           description: The estimate.
@@ -255,6 +261,14 @@ components:
     id: {name: id, in: path, required: true, description: A file's stem or a model's hash., schema: {type: string}}
     seed: {name: seed, in: query, description: The default is drawn below 2^53., schema: {type: integer, format: int64}}
     correct: {name: correct, in: query, description: How to remove the model's error., schema: {type: string, enum: [none, reject, weight], default: none}}
+    given:
+      name: given
+      in: query
+      description: The values of a family's inputs, with one key given.NAME for each.
+      style: form
+      explode: true
+      schema: {type: object, propertyNames: {pattern: "^given\\."}, additionalProperties: {type: number}}
+      example: {given.temperature: 0.5}
   headers:
     Seed: {required: true, description: The seed of the stream., schema: {type: string, pattern: "^-?[0-9]+$"}}
   responses:
@@ -309,6 +323,11 @@ components:
           properties:
             status: {enum: [converged, rough]}
             variables: {type: array, items: {type: string}}
+            inputs:
+              description: A family's inputs, each with its range.
+              type: object
+              additionalProperties: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+            given: {description: The values at which these figures hold., type: object, additionalProperties: {type: number}}
             hellinger: {$ref: "#/components/schemas/Number"}
             logIntegral: {$ref: "#/components/schemas/Number"}
             logIntegralError: {$ref: "#/components/schemas/Number"}

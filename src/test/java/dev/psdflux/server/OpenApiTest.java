@@ -116,6 +116,16 @@ class OpenApiTest {
     post("{variables: {x: [0, 1]}, density: 0*x}".getBytes(ISO_8859_1), 422);
     get(Route.MODELS, 200, "/v1/models");
     get(Route.MODEL, 200, fitted);
+    String family =
+        "/v1/models/"
+            + JSON.readTree(post(Servers.FAMILY.getBytes(ISO_8859_1), 200).body())
+                .get("model")
+                .asText();
+    get(Route.MODEL, 200, family + "?given.m=0.5");
+    get(Route.MODEL, 400, family + "?given.m=2");
+    get(Route.SAMPLES, 200, family + "/samples?n=1&given.m=0.5");
+    get(Route.SUMMARY, 200, family + "/summary?given.m=0.5");
+    get(Route.EXPECT, 200, family + "/expect?formula=x&n=9&given.m=0.5");
     get(Route.FILE, 200, fitted + "/file");
     String samples = fitted + "/samples?";
     get(
@@ -228,7 +238,8 @@ class OpenApiTest {
       new QueryStringDecoder(path)
           .parameters()
           .forEach(
-              (key, values) -> {
+              (name, values) -> {
+                String key = name.replaceFirst("\\..*", "");
                 exercised.add(operation + " ?" + key);
                 if (parameters(operation).get(key).has("enum")) {
                   exercised.add(operation + " ?" + key + "=" + values.get(0));

@@ -148,6 +148,30 @@ class PlaygroundTest {
   }
 
   @Test
+  void thePictureFollowsASliderEvenWhenPaused() throws Exception {
+    try (StreamServer server = Servers.start(folder, "")) {
+      browser.get(server.url());
+      await(() -> part("problem").getDomProperty("value").contains("radius"));
+      press(Keys.TAB, Keys.END);
+      await(() -> part("problem").getDomProperty("value").contains("reading: [0, 3]"));
+      run(Servers.FAMILY.replace("/2", "*8"), "save-samples");
+      assertThat(part("sliders").getText()).isEqualToIgnoringWhitespace("m 0");
+      assertThat(part("figures").getText()).contains("at worst").doesNotContain("Log integral");
+      part("input-0").sendKeys(Keys.END);
+      await(() -> part("plot").getDomAttribute("aria-label").endsWith("given m = 1"));
+      double high = inkCentre();
+      part("pause").click();
+      part("input-0").sendKeys(Keys.HOME, Keys.ARROW_RIGHT);
+      await(() -> part("plot").getDomAttribute("aria-label").endsWith("given m = -0.99"));
+      assertThat(inkCentre()).isLessThan(high - 0.2);
+      String saved = get(part("save-samples").getDomProperty("href")).text();
+      // The standard error is at most 0.25 / sqrt(500), so this is 9 of them.
+      assertThat(saved.lines().skip(1).mapToDouble(Double::parseDouble).average().orElseThrow())
+          .isBetween(-1.09, -0.89);
+    }
+  }
+
+  @Test
   void aPageOfAListedOriginCanFetch() throws Exception {
     String script =
         """
@@ -187,6 +211,19 @@ class PlaygroundTest {
   private double inkedShare() {
     String script =
         "const c = arguments[0]; return c.getContext('2d').getImageData(0, 0, c.width, c.height).data.filter((v, i) => i % 4 == 3 && v > 100).length / c.width ** 2";
+    return ((Number) browser.executeScript(script, part("plot"))).doubleValue();
+  }
+
+  /** Returns where the ink lies on average, from 0 at the left to 1 at the right. */
+  private double inkCentre() {
+    String script =
+        """
+        const c = arguments[0]; let sum = 0, count = 0;
+        c.getContext('2d').getImageData(0, 0, c.width, c.height).data.forEach((v, i) => {
+          if (i % 4 == 3 && v > 100) { sum += (i >> 2) % c.width; count++; }
+        });
+        return sum / count / c.width;
+        """;
     return ((Number) browser.executeScript(script, part("plot"))).doubleValue();
   }
 

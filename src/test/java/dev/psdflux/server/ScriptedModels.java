@@ -40,7 +40,8 @@ public final class ScriptedModels implements Models {
     Fitted fitted = SavedFits.mixture(null);
     Summaries summaries = new Summaries(fitted, new SampleStreams(fitted));
     return Mono.just(
-        new ServedModel(id, report, any -> List.of("x", "y"), this::batches, summaries));
+        new ServedModel(
+            id, report, any -> List.of("x", "y"), this::batches, summaries, null, null));
   }
 
   @Override

@@ -26,6 +26,10 @@ public final class Servers {
           + "1,".repeat(50_000)
           + "1]}, logDensity: sum(erf(x*t)*erf(2*x*t)*erf(3*x*t))/1e5}";
 
+  /** A family that is quick to fit: a normal distribution with mean m. */
+  public static final String FAMILY =
+      "{inputs: {m: [-1, 1]}, variables: {x: [-inf, inf]}, logDensity: -(x - m)^2/2}";
+
   private static final HttpClient HTTP =
       HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -88,12 +89,11 @@ public final class Catalog {
     Model fitted = ModelFile.decode(file, config.problemLimits());
     require(fitted.box().dimension(), "variables", ServerLimit.DIMENSION);
     List<Mixture> mixtures = fitted.mixtures();
-    require(mixtures.stream().mapToLong(Mixture::centers).sum(), "centers", ServerLimit.CENTERS);
+    require(pooled(mixtures, Mixture::centers), "centers", ServerLimit.CENTERS);
     require(
-        mixtures.stream()
-            .flatMap(mixture -> mixture.components().stream())
-            .mapToLong(part -> part.model().rank())
-            .sum(),
+        pooled(
+            mixtures,
+            mixture -> mixture.components().stream().mapToLong(part -> part.model().rank()).sum()),
         "roots",
         ServerLimit.CENTERS);
     Density density = fitted.density();
@@ -185,6 +185,14 @@ public final class Catalog {
       LOG.warn("model {} has no corrected streams: {}", id, unreadable.getMessage());
     }
     return new LoadedModel(id, fitted, file, cache, true);
+  }
+
+  /**
+   * Returns the size of one mixture that costs as much as these, since tables grow as its square.
+   */
+  private static long pooled(List<Mixture> mixtures, ToLongFunction<Mixture> size) {
+    double squares = mixtures.stream().mapToLong(size).mapToDouble(n -> (double) n * n).sum();
+    return Math.round(Math.sqrt(squares));
   }
 
   private void require(long count, String what, ServerLimit limit) {

@@ -6,7 +6,6 @@ import dev.psdflux.api.FitProgress;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.fit.Fitter;
 import dev.psdflux.io.problem.Problem;
-import dev.psdflux.io.problem.ProblemReader;
 import dev.psdflux.io.text.Failures;
 import dev.psdflux.server.config.ServerConfig;
 import dev.psdflux.server.config.ServerLimit;
@@ -77,8 +76,7 @@ public final class SharedFits implements Models {
       @Nullable Function<double[][], double[]> client) {
     return Mono.defer(
             () -> {
-              Problem problem =
-                  text.read(typed -> ProblemReader.parse(typed, config.problemLimits()));
+              Problem problem = text.parse(config.problemLimits());
               FitOptions options = problem.options();
               require(options.centers().orElse(0), "centers", ServerLimit.CENTERS);
               require(options.evaluations().orElse(0), "evaluations", ServerLimit.DESIGN_POINTS);
@@ -175,7 +173,7 @@ public final class SharedFits implements Models {
           share.hold(1);
           long began = System.nanoTime();
           AtomicReference<String> outcome = new AtomicReference<>("cancelled");
-          return Fitter.fit(density, options)
+          return Fitter.fitModel(density, options)
               .publishOn(slowWork)
               .map(catalog::keep)
               .timeout(Duration.ofSeconds(seconds), late)

@@ -12,6 +12,7 @@ import dev.psdflux.server.catalog.ServedModel;
 import dev.psdflux.server.catalog.Submission;
 import dev.psdflux.server.config.ServerConfig;
 import dev.psdflux.server.config.ServerLimit;
+import dev.psdflux.server.protocol.MessageParser;
 import dev.psdflux.server.quota.Quota;
 import dev.psdflux.server.quota.Usage;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -43,8 +44,12 @@ public record ModelRoutes(ServerConfig config, Catalog catalog, Models models, U
         .flatMap(text -> exchange.send(Exchange.JSON, text));
   }
 
-  Mono<Void> model(Exchange exchange, String id) {
+  Mono<Void> model(Exchange exchange, String id, Query query) {
+    boolean whole = query.given().isEmpty();
     if (exchange.is(HttpMethod.DELETE)) {
+      if (!whole) {
+        throw MessageParser.wrong("a family is removed as a whole; leave out given");
+      }
       return FILES
           .run(
               () -> {
@@ -55,6 +60,7 @@ public record ModelRoutes(ServerConfig config, Catalog catalog, Models models, U
     }
     return models
         .find(id)
+        .flatMap(model -> whole ? Mono.just(model) : query.member(model))
         .flatMap(model -> exchange.send(Exchange.JSON, entry(id, model.report())));
   }
 

@@ -34,6 +34,7 @@ public record QueryRoutes(ServerConfig config, Models models, Usage usage, HttpQ
   Mono<Void> summary(Exchange exchange, String id, Query query) {
     return models
         .find(id)
+        .flatMap(query::member)
         .flatMap(model -> summary(model, query))
         .transform(work -> inTime(work, "the summary", "download the model and summarise it there"))
         .flatMap(summary -> exchange.send(Exchange.JSON, AnswerJson.summary(summary) + "\n"));
@@ -52,7 +53,10 @@ public record QueryRoutes(ServerConfig config, Models models, Usage usage, HttpQ
             .withLimit(query.count(1, "n", "count", "limit").orElse(Expectations.DEFAULT_LIMIT))
             .withWarnings(warnings::add);
     Mono<Estimate> estimate =
-        models.find(id).flatMap(model -> expect(model, formula, precision, options));
+        models
+            .find(id)
+            .flatMap(query::member)
+            .flatMap(model -> expect(model, formula, precision, options));
     return holding(quotas.expectations, holding(usage.streams, estimate))
         .transform(work -> inTime(work, "the expectation", "ask for less precision, or lower n"))
         .flatMap(

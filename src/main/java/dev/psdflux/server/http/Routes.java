@@ -101,7 +101,7 @@ public record Routes(
           UpgradeCheck.refusal(exchange)
               .orElseGet(() -> streams.upgrade(exchange.response(), busy));
       case MODELS -> models.collection(exchange);
-      case MODEL -> models.model(exchange, id);
+      case MODEL -> models.model(exchange, id, Query.ofInputs(route, query));
       case FILE -> models.file(exchange, id);
       case SAMPLES -> samples.answer(exchange, id, new Query(route, query));
       case SUMMARY -> queries.summary(exchange, id, new Query(route, query));

@@ -37,7 +37,9 @@ public record SamplesRoute(Models models, Usage usage) {
               return models
                   .find(id)
                   .doOnNext(model -> share.hold(Usage.slotsFor(model.report().variables().size())))
-                  .flatMap(model -> send(exchange, model, options, format, record));
+                  .flatMap(
+                      model ->
+                          send(exchange, model, query.valuesFor(model), options, format, record));
             },
             Quota.Share::dispose)
         .doOnSuccess(done -> record.end("complete"))
@@ -53,6 +55,7 @@ public record SamplesRoute(Models models, Usage usage) {
   private Mono<Void> send(
       Exchange exchange,
       ServedModel model,
+      double[] given,
       SampleOptions options,
       SampleFormat format,
       Usage.StreamRecord record) {
@@ -77,8 +80,7 @@ public record SamplesRoute(Models models, Usage usage) {
     // One batch at a time: sending the Flux itself would queue 128 of them for a stalled client.
     Flux<Void> rows =
         model
-            .batches()
-            .apply(options)
+            .batchesAt(given, options)
             .doOnNext(batch -> record.sent(batch.size()))
             .concatMap(batch -> write(exchange, batch, encoder, pieceRows, format.isText()), 0);
     resetOnClose(exchange, true);

@@ -3,6 +3,7 @@ package dev.psdflux.server.protocol;
 import dev.psdflux.api.Batch;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.sample.stream.RowBatch;
+import dev.psdflux.server.catalog.Remainder;
 import dev.psdflux.server.quota.SpareBatches;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -52,6 +53,15 @@ final class Backlog implements Disposable {
 
   long next() {
     return next;
+  }
+
+  /** Returns whether none of its samples has been sent. */
+  boolean isUntouched() {
+    return next == options.start();
+  }
+
+  boolean isDrawing() {
+    return source.awaited > 0;
   }
 
   /** Returns the batch that holds the next sample, if it is in hand. */
@@ -125,13 +135,9 @@ final class Backlog implements Disposable {
       add(portion(spare, end, rows));
       return;
     }
-    SampleOptions rest = options.withStart(end);
-    if (options.limit().isPresent()) {
-      rest = rest.withLimit(options.limit().getAsLong() - (end - options.start()));
-    }
     // The old subscription keeps the model in memory until the new one does.
     Source old = source;
-    source = stream.apply(rest).subscribeWith(new Source(end));
+    source = stream.apply(Remainder.of(options, end)).subscribeWith(new Source(end));
     old.dispose();
     if (disposed) {
       source.dispose();

@@ -2,6 +2,8 @@ package dev.psdflux.server.protocol;
 
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.server.catalog.Submission;
+import java.util.Map;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** What a client may say. */
@@ -19,10 +21,23 @@ sealed interface ClientMessage {
    * Starts the stream.
    *
    * @param problem what to fit; if absent, {@code model} names the model
+   * @param given the first values of a family's inputs
    */
   record Open(
-      @Nullable Submission problem, String model, SampleOptions options, long credit, Format format)
+      @Nullable Submission problem,
+      String model,
+      SampleOptions options,
+      long credit,
+      Format format,
+      Map<String, Double> given)
       implements ClientMessage {}
+
+  /**
+   * Changes the values of a family's inputs.
+   *
+   * @param start the index to go back to; if absent, the first that has not been sent
+   */
+  record Given(Map<String, Double> values, OptionalLong start) implements ClientMessage {}
 
   /** Gives a remote density's values. Minus infinity stands for null, which means no density. */
   record Answer(long id, double[] values) implements ClientMessage {}

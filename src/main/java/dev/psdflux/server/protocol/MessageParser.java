@@ -34,7 +34,8 @@ public final class MessageParser {
           .build();
   private static final List<String> OPEN_KEYS =
       List.of(
-          "type", "problem", "model", "seed", "start", "limit", "n", "credit", "format", "correct");
+          "type", "problem", "model", "seed", "start", "limit", "n", "credit", "format", "correct",
+          "given");
   private static final List<String> REQUEST_KEYS = List.of("type", "n");
   private static final int MAX_KEYS = 32;
   private static final int LONGEST_ANSWER = 1 << 18;
@@ -64,10 +65,12 @@ public final class MessageParser {
     return switch (type) {
       case "open" -> message.open();
       case "request" -> message.request();
+      case "given" -> message.given();
       case "values" -> message.answer();
       default ->
           throw wrong(
-              "type must be \"open\", \"request\" or \"values\", but is " + Values.shown(type));
+              "type must be \"open\", \"request\", \"given\" or \"values\", but is "
+                  + Values.shown(type));
     };
   }
 
@@ -129,7 +132,45 @@ public final class MessageParser {
         model.orElse(""),
         limit.isPresent() ? options.withLimit(limit.getAsLong()) : options,
         whole("credit", 0).orElse(ClientMessage.UNBOUNDED),
-        Values.choice("format", text("format").orElse("json"), Format.class));
+        Values.choice("format", text("format").orElse("json"), Format.class),
+        inputValues("given"));
+  }
+
+  private ClientMessage given() {
+    allowOnly(List.of("type", "values", "start"));
+    return new ClientMessage.Given(inputValues("values"), whole("start", 0));
+  }
+
+  private Map<String, Double> inputValues(String key) {
+    Value object = fields.get(key);
+    if (object == null) {
+      return Map.of();
+    }
+    if (object.kind() != JsonToken.START_OBJECT) {
+      throw wrong(
+          key
+              + " must be an object with a number for each input, but is "
+              + Values.shown(object.text()));
+    }
+    MessageParser members = new MessageParser();
+    try {
+      members.read(object.text());
+    } catch (IOException failure) {
+      throw wrong(key + " holds a number or a name that is too long");
+    }
+    Map<String, Double> values = new HashMap<>();
+    members.fields.forEach((name, value) -> values.put(name, inputValue(name, value.text())));
+    return values;
+  }
+
+  /** Reads the value of an input. Its range is checked once the model is known. */
+  public static double inputValue(String name, String text) {
+    double value = Numerals.parse(text);
+    if (Double.isNaN(value) && !text.equals("NaN")) {
+      throw wrong(
+          "the input " + Values.shown(name) + " must be a number, but is " + Values.shown(text));
+    }
+    return value;
   }
 
   private ClientMessage request() {

@@ -6,6 +6,7 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.server.protocol.ClientMessage.Format;
 import dev.psdflux.server.quota.Quota;
 import dev.psdflux.server.quota.Usage;
+import java.util.Objects;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -54,6 +55,32 @@ final class SampleFeed {
     backlog = samples;
     slots = Usage.slotsFor(columns);
     smallRows = Math.max(1, SMALL_FRAME_BYTES / SampleFrames.longestRow(format, columns));
+  }
+
+  /**
+   * Returns whether other samples may replace those in hand. The first few at any values are drawn
+   * and sent first, so that a flood of changes neither starves the stream nor piles up draws.
+   */
+  boolean canSwitch() {
+    Backlog samples = backlog;
+    // After the last index of all, the next one wraps.
+    if (samples == null || finished() || samples.next() < 0) {
+      return false;
+    }
+    return !(samples.isUntouched()
+        && credit > 0
+        && (samples.isDrawing() || samples.head() != null));
+  }
+
+  /** Returns the first index that has not been sent. */
+  long next() {
+    return Objects.requireNonNull(backlog).next();
+  }
+
+  /** Goes on with other samples, which may start at an earlier index. */
+  void switchTo(Backlog samples) {
+    unsent += next() - samples.next();
+    backlog = samples;
   }
 
   void grant(long count) {

@@ -8,6 +8,8 @@ import dev.psdflux.io.output.ReportJson;
 import dev.psdflux.io.text.JsonText;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** The control messages that the server sends. */
 public final class ServerMessages {
@@ -28,7 +30,13 @@ public final class ServerMessages {
         });
   }
 
-  static Frame.Text ready(String model, long seed, List<String> columns, FitReport report) {
+  /**
+   * Returns the message that precedes all samples.
+   *
+   * @param member a family's report at its first values
+   */
+  static Frame.Text ready(
+      String model, long seed, List<String> columns, FitReport report, @Nullable FitReport member) {
     return message(
         "ready",
         json -> {
@@ -37,6 +45,19 @@ public final class ServerMessages {
           JsonText.writeStringsField(json, "variables", report.variables());
           JsonText.writeStringsField(json, "columns", columns);
           ReportJson.writeField(json, "report", report);
+          if (member != null) {
+            ReportJson.writeValues(json, "given", member.given());
+            ReportJson.writeField(json, "reportAtGiven", member);
+          }
+        });
+  }
+
+  static Frame given(long start, Map<String, Double> values) {
+    return message(
+        "given",
+        json -> {
+          json.writeNumberField("start", start);
+          ReportJson.writeValues(json, "values", values);
         });
   }
 

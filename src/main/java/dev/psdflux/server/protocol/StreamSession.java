@@ -2,15 +2,19 @@ package dev.psdflux.server.protocol;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.FitProgress;
+import dev.psdflux.api.FitReport;
+import dev.psdflux.api.Input;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.io.text.Failures;
 import dev.psdflux.server.catalog.Models;
+import dev.psdflux.server.catalog.Remainder;
 import dev.psdflux.server.catalog.ServedModel;
 import dev.psdflux.server.catalog.Submission;
 import dev.psdflux.server.quota.Quota;
 import dev.psdflux.server.quota.SpareBatches;
 import dev.psdflux.server.quota.Usage;
+import dev.psdflux.target.InputValues;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -59,10 +63,16 @@ public final class StreamSession {
   private final Quota.Share activity;
   private final Quota.Share longReport;
   private final RemoteDensity remote = new RemoteDensity(frame -> offer(question, frame));
+  private final Sinks.Empty<Void> inputsKnown = Sinks.empty();
+  private final Disposable.Swap backlog = Disposables.swap();
+  private InputChanges changes = new InputChanges(List.of());
+  private @Nullable Opened opened;
   private @Nullable SampleFeed feed;
   private long demand;
   private boolean sampling;
   private boolean ended;
+
+  private record Opened(ServedModel model, SampleOptions options) {}
 
   /**
    * Creates a session.
@@ -82,6 +92,7 @@ public final class StreamSession {
     this.scheduler = scheduler;
     this.worker = scheduler.createWorker();
     this.slowWork = slowWork;
+    work.add(backlog);
   }
 
   /**
@@ -128,7 +139,7 @@ public final class StreamSession {
     run(() -> end(new Frame.Close(1001, "stopping")));
   }
 
-  /** Completes when the message takes no more memory. */
+  /** Completes when the message takes no more memory, and a change after it can be checked. */
   private Mono<Void> submit(ClientMessage message) {
     Mono<Void> handled =
         Mono.create(
@@ -138,8 +149,11 @@ public final class StreamSession {
                       handle(message);
                       done.success();
                     }));
-    Submission problem = message instanceof ClientMessage.Open open ? open.problem() : null;
-    return problem == null ? handled : handled.then(problem.whenRead());
+    if (!(message instanceof ClientMessage.Open open)) {
+      return handled;
+    }
+    Submission problem = open.problem();
+    return handled.then(problem == null ? inputsKnown.asMono() : problem.whenRead());
   }
 
   private void handle(ClientMessage message) {
@@ -148,6 +162,11 @@ public final class StreamSession {
         throw MessageParser.wrong("send open before request");
       }
       feed.grant(request.count());
+    } else if (message instanceof ClientMessage.Given given) {
+      if (feed == null) {
+        throw MessageParser.wrong("send open before given");
+      }
+      changes.add(given);
     } else if (message instanceof ClientMessage.Answer answer) {
       remote.answer(answer);
     } else if (message instanceof ClientMessage.Open open) {
@@ -160,30 +179,82 @@ public final class StreamSession {
   }
 
   private void start(ClientMessage.Open open, SampleFeed samples) {
-    SampleOptions options = open.options().withWarnings(text -> offer(warning, text));
     Submission problem = open.problem();
-    Mono<ServedModel> model = problem != null ? fit(problem) : models.find(open.model());
+    Mono<ServedModel> model;
+    if (problem == null) {
+      model = models.find(open.model()).doOnNext(found -> learn(open, found.report().inputs()));
+    } else {
+      problem.onInputs(inputs -> learn(open, inputs));
+      model = fit(problem);
+    }
     work.add(
         model
             .publishOn(slowWork)
-            .doOnNext(
-                served -> {
-                  List<String> columns = served.columns().apply(options);
-                  Frame.Text ready =
-                      ServerMessages.ready(served.id(), options.seed(), columns, served.report());
-                  record.opened(served.id(), options.seed(), options.start());
-                  if (ready.payload().length > SHORT_REPORT_BYTES) {
-                    longReport.hold(1 + ready.payload().length / (WINDOW * Frame.MAX_PAYLOAD));
-                  }
-                  run(
-                      () -> {
-                        Backlog backlog = new Backlog(served.batches(), options, spares, this::run);
-                        work.add(backlog);
-                        samples.connect(backlog, columns.size());
-                        announce(ready);
-                      });
-                })
+            .doOnNext(served -> prepare(open, served, samples))
             .subscribe(null, this::fail));
+  }
+
+  /** Checks the first values, before any fit is spent, and lets changes follow. */
+  private void learn(ClientMessage.Open open, List<Input> inputs) {
+    firstValues(open, inputs);
+    run(() -> changes = new InputChanges(inputs));
+    inputsKnown.tryEmitEmpty();
+  }
+
+  // An empty stream needs no values, which is how a client looks up or fits a family.
+  private static double[] firstValues(ClientMessage.Open open, List<Input> inputs) {
+    return open.given().isEmpty() && open.options().limit().orElse(1) == 0
+        ? new double[0]
+        : InputValues.ordered(inputs, open.given());
+  }
+
+  private void prepare(ClientMessage.Open open, ServedModel served, SampleFeed samples) {
+    SampleOptions options = open.options().withWarnings(text -> offer(warning, text));
+    List<String> columns = served.columns().apply(options);
+    double[] values = firstValues(open, served.report().inputs());
+    FitReport member = values.length == 0 ? null : served.member().apply(values).report();
+    Frame.Text ready =
+        ServerMessages.ready(served.id(), options.seed(), columns, served.report(), member);
+    record.opened(served.id(), options.seed(), options.start());
+    if (ready.payload().length > SHORT_REPORT_BYTES) {
+      longReport.hold(1 + ready.payload().length / (WINDOW * Frame.MAX_PAYLOAD));
+    }
+    run(
+        () -> {
+          opened = new Opened(served, options);
+          samples.connect(newBacklog(opened, values, options.start()), columns.size());
+          announce(ready);
+        });
+  }
+
+  // Each set of values has a backlog of its own, so no late or spare batch can pass for a new one.
+  private Backlog newBacklog(Opened stream, double[] values, long start) {
+    Backlog fresh =
+        new Backlog(
+            part -> stream.model().batchesAt(values, part),
+            Remainder.of(stream.options(), start),
+            spares,
+            this::run);
+    backlog.update(fresh);
+    return fresh;
+  }
+
+  /** Switches to the next values, and returns the answer, which must be the next frame. */
+  private Frame change(Opened stream, SampleFeed samples) {
+    InputChanges.Change change = changes.remove();
+    long first = stream.options().start();
+    long start = change.start().orElse(samples.next());
+    if (start < first || start > samples.next()) {
+      throw MessageParser.wrong(
+          "start must be from "
+              + first
+              + " to "
+              + samples.next()
+              + ", the next index, but is "
+              + start);
+    }
+    samples.switchTo(newBacklog(stream, change.values(), start));
+    return ServerMessages.given(start, changes.named(change));
   }
 
   // A browser sees no pings, so a long stage repeats its progress to show that the fit is alive.
@@ -266,6 +337,9 @@ public final class StreamSession {
     }
     if (sampling && demand >= WINDOW) {
       longReport.dispose();
+    }
+    if (opened != null && !changes.isEmpty() && samples.canSwitch()) {
+      return change(opened, samples);
     }
     Frame asked = question.getAndSet(null);
     return asked != null ? asked : samples.poll(demand >= WINDOW);

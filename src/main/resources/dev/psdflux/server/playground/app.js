@@ -1,9 +1,12 @@
 import { EXAMPLES, loadExample } from "./examples.js";
 import { CornerPlot } from "./plot.js";
+import { showSliders } from "./sliders.js";
 import { address, Stream } from "./stream.js";
 
 const FIRST_CREDIT = 1000;
 const MOST_CREDIT = 200_000;
+// Enough for a clear picture in one frame, and too few to hold up the next change.
+const FAMILY_CREDIT = 30_000;
 const MOST_SAVED = 1_000_000;
 // Wider rows than this get fewer samples in transit, and in a download.
 const USUAL_COLUMNS = 16;
@@ -20,8 +23,8 @@ function element(tag, text) {
 
 function start() {
   run?.stream?.close();
-  const current = (run = { count: 0, paused: false, mark: { time: performance.now(), count: 0 } });
-  for (const id of ["error", "report", "left-out", "save-samples", "save-model"]) $(id).hidden = true;
+  const current = (run = { start: 0, count: 0, paused: false, mark: { time: performance.now(), count: 0 } });
+  for (const id of ["error", "report", "sliders", "left-out", "save-samples", "save-model"]) $(id).hidden = true;
   $("problem").setAttribute("aria-invalid", false);
   Object.assign($("pause"), { disabled: true, textContent: "Pause" });
   $("status").textContent = "Connecting";
@@ -29,10 +32,28 @@ function start() {
   $("progress").value = 0;
   $("plot").width = 0;
   current.correct = $("correct").checked ? "reject" : "none";
-  current.stream = new Stream({ problem: $("problem").value, correct: current.correct }, $("token").value, {
+  // An empty stream fits the problem, and tells its inputs, which the real one needs values for.
+  current.stream = new Stream({ problem: $("problem").value, limit: 0 }, $("token").value, {
     progress: showProgress,
+    ready: sample,
+    error: showError,
+  });
+}
+
+function sample({ model, report }) {
+  const current = run;
+  current.stream.close();
+  current.readSliders = showSliders($("sliders"), report.inputs ?? {}, () => {
+    current.moved = true;
+    follow();
+  });
+  current.given = current.readSliders();
+  current.stream = new Stream({ model, given: current.given, correct: current.correct }, $("token").value, {
     ready: showReady,
-    warning: ({ message }) => $("warnings").append(element("li", message)),
+    given: restart,
+    warning({ message }) {
+      if (![...$("warnings").children].some((item) => item.textContent === message)) $("warnings").append(element("li", message));
+    },
     samples(values) {
       current.plot.add(values);
       current.count += values.length / current.ready.columns.length;
@@ -40,6 +61,27 @@ function start() {
     },
     error: showError,
   });
+}
+
+// A change waits until the one before it is drawn, so a drag gives pictures however slow they are.
+function follow() {
+  if (!run.moved || run.drawn !== run.plot || !run.plot || run.asking) return;
+  Object.assign(run, { moved: false, asking: true });
+  run.stream.give(run.readSliders());
+}
+
+/** Starts a new picture. The old one stays on the canvas until this one can be drawn. */
+function restart({ start, values }) {
+  const { mark, count, ready, plot } = run;
+  mark.count -= count;
+  Object.assign(run, { start, given: values, count: 0, asking: false, changed: false, plot: new CornerPlot(ready.variables, plot) });
+  // Even a paused picture follows its sliders.
+  run.stream.allow(credit());
+}
+
+function credit() {
+  if (run.ready.given) return Math.max(FIRST_CREDIT, Math.ceil(FAMILY_CREDIT * run.share));
+  return Math.min(Math.ceil(MOST_CREDIT * run.share), FIRST_CREDIT + Math.floor(run.count / 12));
 }
 
 function showProgress({ stage, fraction, evaluations, hellinger }) {
@@ -56,12 +98,14 @@ function showReady(ready) {
   run.mark.time = performance.now();
   run.share = Math.min(1, USUAL_COLUMNS / ready.columns.length);
   $("verdict").textContent = $("verdict").className = report.status;
+  // A family's figures are those of the worst value found, and it has no one integral.
+  const worst = report.inputs ? ", at worst" : "";
   const figures = {
-    "Hellinger distance": report.hellinger.toPrecision(2),
-    "Log integral": `${report.logIntegral.toFixed(5)} ± ${report.logIntegralError.toExponential(0)}`,
+    [`Hellinger distance${worst}`]: report.hellinger.toPrecision(2),
+    ...(!worst && { "Log integral": `${report.logIntegral.toFixed(5)} ± ${report.logIntegralError.toExponential(0)}` }),
     Evaluations: whole(report.evaluations),
     Centers: whole(report.centers),
-    "Accepted when correcting": `${(100 * report.acceptanceRate).toPrecision(2)}%`,
+    [`Accepted when correcting${worst}`]: `${(100 * report.acceptanceRate).toPrecision(2)}%`,
     Seed: ready.seed,
   };
   $("figures").replaceChildren(...Object.entries(figures).flatMap(([name, value]) => [element("dt", name), element("dd", value)]));
@@ -79,6 +123,7 @@ async function showError({ code, message }) {
   if (failed !== run) return;
   $("status").textContent = "Stopped";
   $("pause").disabled = true;
+  for (const slider of $("sliders").querySelectorAll("input")) slider.disabled = true;
   $("error").textContent = locked ? "This server needs its token." : `error[${code}]: ${message}`;
   $("error").hidden = false;
   if (locked) $("token").focus();
@@ -118,7 +163,8 @@ function showCount(now) {
   if (now - mark.time > 500) run.mark = { time: now, count, rate: (1000 * (count - mark.count)) / (now - mark.time) };
   const rate = run.paused || !run.mark.rate ? "" : `, ${whole(Number(run.mark.rate.toPrecision(2)))}/s`;
   $("rate").textContent = `${whole(count)} samples${rate}`;
-  const query = { n: Math.min(count, Math.ceil(MOST_SAVED * run.share)), seed: ready.seed, correct: run.correct };
+  const query = { n: Math.min(count, Math.ceil(MOST_SAVED * run.share)), seed: ready.seed, correct: run.correct, start: run.start };
+  for (const [name, value] of Object.entries(run.given)) query[`given.${name}`] = value;
   Object.assign($("save-samples"), {
     href: address(`v1/models/${ready.model}/samples`, $("token").value, query),
     title: `The first ${whole(query.n)} samples`,
@@ -130,13 +176,16 @@ function showCount(now) {
 function frame(now) {
   requestAnimationFrame(frame);
   if (!run?.plot) return;
-  if (!run.paused) run.stream.allow(Math.min(Math.ceil(MOST_CREDIT * run.share), FIRST_CREDIT + Math.floor(run.count / 12)));
+  if (!run.paused || !run.plot.started) run.stream.allow(credit());
   if (run.changed) {
     run.changed = false;
     run.plot.draw($("plot"));
-    $("plot").setAttribute("aria-label", run.plot.description);
+    run.drawn = run.plot;
+    const values = Object.entries(run.given).map(([name, value]) => `${name} = ${value}`);
+    $("plot").setAttribute("aria-label", run.plot.description + (values.length > 0 ? `, given ${values.join(", ")}` : ""));
     Object.assign($("left-out"), { textContent: run.plot.leftOut, hidden: !run.plot.leftOut });
     showCount(now);
+    follow();
   }
 }
 
@@ -157,7 +206,7 @@ $("form").onkeydown = (event) => {
 };
 $("pause").onclick = () => {
   run.paused = !run.paused;
-  run.changed = true;
+  run.changed = run.plot.started;
   $("pause").textContent = run.paused ? "Resume" : "Pause";
   $("status").textContent = run.paused ? "Paused" : "Sampling";
 };

@@ -5,6 +5,7 @@ export const EXAMPLES = {
   shares: "Shares on a triangle (2-D)",
   funnel: "A funnel (5-D)",
   "two-wells": "Two wells (1-D)",
+  beacon: "A family with sliders (2-D)",
 };
 
 async function fetchText(name) {

@@ -3,6 +3,8 @@ const MOST_AXES = 6;
 const FIRST_ROWS = 500;
 const MARGIN = { left: 72, bottom: 46, top: 6, right: 10 };
 const GAP = 8;
+// An axis zooms in once the samples fill less than this share of it.
+const LEAST_FILL = 0.2;
 
 /** Returns a range that holds nearly all the values, but is not ruled by a heavy tail. */
 function rangeOf(values) {
@@ -13,6 +15,15 @@ function rangeOf(values) {
   const high = Math.min(at(0.999), at(0.75) + reach);
   const pad = 0.06 * (high - low) || 1;
   return [low - pad, high + pad];
+}
+
+/** Keeps an earlier range if it can, so that the picture moves and its axes do not. */
+function steadied([low, high], earlier) {
+  if (!earlier) return [low, high];
+  // A range has a margin, and is itself an estimate.
+  const slack = 0.1 * (high - low);
+  const kept = [low + slack < earlier[0] ? low : earlier[0], high - slack > earlier[1] ? high : earlier[1]];
+  return high - low < LEAST_FILL * (kept[1] - kept[0]) ? [low, high] : kept;
 }
 
 /** Returns round positions in a range, each with a label that tells it from its neighbours. */
@@ -39,9 +50,12 @@ export class CornerPlot {
   #ranges = [];
   #counts = [];
   #tile = new OffscreenCanvas(BINS, BINS);
+  #earlierRanges;
 
-  constructor(variables) {
+  /** `earlier` is the plot that this one replaces, when a family's inputs have changed. */
+  constructor(variables, earlier) {
     this.#variables = variables;
+    this.#earlierRanges = new Map(earlier?.#axes.map((axis, k) => [axis, earlier.#ranges[k]]));
   }
 
   /** Whether enough samples have come to choose the axes. */
@@ -66,7 +80,7 @@ export class CornerPlot {
     if (this.#first.length < FIRST_ROWS) return;
     for (let axis = 0; axis < width && this.#axes.length < MOST_AXES; axis++) {
       const numbers = Float64Array.from(this.#first, (row) => row[axis]).filter(Number.isFinite);
-      if (numbers.some((number) => number !== numbers[0])) this.#addAxis(axis, rangeOf(numbers));
+      if (numbers.some((number) => number !== numbers[0])) this.#addAxis(axis, steadied(rangeOf(numbers), this.#earlierRanges.get(axis)));
     }
     this.#first.forEach((row) => this.#count(row));
     this.#first = null;

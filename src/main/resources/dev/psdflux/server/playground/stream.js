@@ -12,7 +12,7 @@ export class Stream {
   #columns = 0;
   #ended = false;
 
-  /** `on` has the handlers progress, ready, warning, samples and error. */
+  /** `on` has the handlers progress, ready, given, warning, samples, complete and error. */
   constructor(open, token, on) {
     const url = address("v1/stream", token);
     url.protocol = url.protocol.replace("http", "ws");
@@ -34,6 +34,11 @@ export class Stream {
     }
   }
 
+  /** Changes a family's inputs. The handler `given` hears before the first sample that follows. */
+  give(values) {
+    this.#send({ type: "given", values });
+  }
+
   close() {
     this.#ended = true;
     this.#socket.close();
@@ -49,7 +54,7 @@ export class Stream {
     }
     const message = JSON.parse(data);
     if (message.type === "ready") this.#columns = message.columns.length;
-    if (message.type === "error") this.#ended = true;
+    if (message.type === "error" || message.type === "complete") this.#ended = true;
     on[message.type]?.(message);
   }
 

@@ -11,6 +11,7 @@ import dev.psdflux.server.quota.Quota;
 import dev.psdflux.server.quota.SpareBatches;
 import dev.psdflux.server.quota.Usage;
 import java.util.ArrayDeque;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.Random;
@@ -35,7 +36,7 @@ class SampleFeedTest {
     Queue<Runnable> tasks = new ArrayDeque<>();
     SampleFeed feed =
         new SampleFeed(
-            new ClientMessage.Open(null, "m", options, 1, ClientMessage.Format.F64),
+            new ClientMessage.Open(null, "m", options, 1, ClientMessage.Format.F64, Map.of()),
             usage.streams.share(),
             rows -> {});
     Backlog backlog = new Backlog(asked -> indices(asked, block), options, spares, tasks::add);

@@ -1,0 +1,60 @@
+package dev.psdflux.client;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.psdflux.api.FitReport;
+import dev.psdflux.api.Input;
+import dev.psdflux.io.output.ReportJson;
+import dev.psdflux.mixture.Report;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Reads a report, and the values of inputs, as a server writes them. */
+final class RemoteReport {
+  private RemoteReport() {}
+
+  static FitReport read(JsonNode json) {
+    List<Input> inputs = new ArrayList<>();
+    for (Map.Entry<String, JsonNode> input : json.path("inputs").properties()) {
+      JsonNode range = input.getValue();
+      inputs.add(new Input(input.getKey(), number(range.path(0)), number(range.path(1))));
+    }
+    Map<String, Double> details = new LinkedHashMap<>(numbers(json));
+    details.keySet().removeAll(ReportJson.KEYS);
+    return new Report(
+        json.path("status").asText().equals("converged"),
+        texts(json.path("variables")),
+        number(json.path("hellinger")),
+        number(json.path("logIntegral")),
+        number(json.path("logIntegralError")),
+        json.path("evaluations").asLong(),
+        json.path("centers").asInt(),
+        texts(json.path("warnings")),
+        details,
+        inputs,
+        numbers(json.path("given")));
+  }
+
+  /** Returns the members of an object that are numbers, in their order. */
+  static Map<String, Double> numbers(JsonNode object) {
+    Map<String, Double> numbers = new LinkedHashMap<>();
+    for (Map.Entry<String, JsonNode> member : object.properties()) {
+      if (member.getValue().isNumber() || member.getValue().isNull()) {
+        numbers.put(member.getKey(), number(member.getValue()));
+      }
+    }
+    return Collections.unmodifiableMap(numbers);
+  }
+
+  private static double number(JsonNode json) {
+    return json.isNumber() ? json.doubleValue() : Double.NaN;
+  }
+
+  private static List<String> texts(JsonNode array) {
+    List<String> texts = new ArrayList<>();
+    array.forEach(text -> texts.add(text.asText()));
+    return texts;
+  }
+}
