@@ -120,8 +120,8 @@ class FamilyServerTest {
     try (SocketClient wrong = new SocketClient(server);
         SocketClient right = new SocketClient(server);
         SocketClient empty = new SocketClient(server)) {
-      assertThat(wrong.say(open + "'given':{'m':2}}").expect("error").get("message").asText())
-          .contains("m in [-1.0, 1.0]");
+      wrong.say(open + "'given':{'m':2}}").say("{'type':'given','values':{'m':0}}");
+      assertThat(wrong.expect("error").get("message").asText()).contains("m in [-1.0, 1.0]");
       assertThat(metric(server.url(), "psdflux_fits_")).isZero();
       right.say(open + "'limit':3,'credit':0,'given':{'m':0}}");
       right.say("{'type':'given','values':{'m':1}}").say("{'type':'request','n':3}");

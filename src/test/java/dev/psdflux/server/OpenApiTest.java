@@ -91,7 +91,7 @@ class OpenApiTest {
         } else {
           assertThat(parameters(operation).keySet())
               .as("%s", operation)
-              .containsExactlyInAnyOrderElementsOf(route.keys());
+              .containsExactlyInAnyOrderElementsOf(method.equals("GET") ? route.keys() : List.of());
         }
       }
     }

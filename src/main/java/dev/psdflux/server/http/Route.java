@@ -7,7 +7,9 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Every route, with its methods and the keys of its query. A test holds openapi.yaml to this. */
+/**
+ * Every route, with its methods and the keys that its GET takes. A test holds openapi.yaml to this.
+ */
 public enum Route {
   STREAM("/v1/stream", "GET", ""),
   MODELS("/v1/models", "GET POST", ""),

@@ -65,7 +65,7 @@ public final class StreamSession {
   private final RemoteDensity remote = new RemoteDensity(frame -> offer(question, frame));
   private final Sinks.Empty<Void> inputsKnown = Sinks.empty();
   private final Disposable.Swap backlog = Disposables.swap();
-  private InputChanges changes = new InputChanges(List.of());
+  private @Nullable InputChanges changes;
   private @Nullable Opened opened;
   private @Nullable SampleFeed feed;
   private long demand;
@@ -166,7 +166,10 @@ public final class StreamSession {
       if (feed == null) {
         throw MessageParser.wrong("send open before given");
       }
-      changes.add(given);
+      // If the inputs are still unknown then the open has failed, and its error is on the way.
+      if (changes != null) {
+        changes.add(given);
+      }
     } else if (message instanceof ClientMessage.Answer answer) {
       remote.answer(answer);
     } else if (message instanceof ClientMessage.Open open) {
@@ -240,8 +243,8 @@ public final class StreamSession {
   }
 
   /** Switches to the next values, and returns the answer, which must be the next frame. */
-  private Frame change(Opened stream, SampleFeed samples) {
-    InputChanges.Change change = changes.remove();
+  private Frame change(Opened stream, InputChanges waiting, SampleFeed samples) {
+    InputChanges.Change change = waiting.remove();
     long first = stream.options().start();
     long start = change.start().orElse(samples.next());
     if (start < first || start > samples.next()) {
@@ -254,7 +257,7 @@ public final class StreamSession {
               + start);
     }
     samples.switchTo(newBacklog(stream, change.values(), start));
-    return ServerMessages.given(start, changes.named(change));
+    return ServerMessages.given(start, waiting.named(change));
   }
 
   // A browser sees no pings, so a long stage repeats its progress to show that the fit is alive.
@@ -338,8 +341,8 @@ public final class StreamSession {
     if (sampling && demand >= WINDOW) {
       longReport.dispose();
     }
-    if (opened != null && !changes.isEmpty() && samples.canSwitch()) {
-      return change(opened, samples);
+    if (opened != null && changes != null && !changes.isEmpty() && samples.canSwitch()) {
+      return change(opened, changes, samples);
     }
     Frame asked = question.getAndSet(null);
     return asked != null ? asked : samples.poll(demand >= WINDOW);
