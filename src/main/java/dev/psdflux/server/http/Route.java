@@ -7,15 +7,17 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Every route, with its methods and the keys of its query. A test holds openapi.yaml to this. */
+/**
+ * Every route, with its methods and the keys that its GET takes. A test holds openapi.yaml to this.
+ */
 public enum Route {
   STREAM("/v1/stream", "GET", ""),
   MODELS("/v1/models", "GET POST", ""),
-  MODEL("/v1/models/{id}", "GET DELETE", ""),
+  MODEL("/v1/models/{id}", "GET DELETE", "given"),
   FILE("/v1/models/{id}/file", "GET", ""),
-  SAMPLES("/v1/models/{id}/samples", "GET", "n limit seed start format correct"),
-  SUMMARY("/v1/models/{id}/summary", "GET", "box support rho"),
-  EXPECT("/v1/models/{id}/expect", "GET", "formula precision n count limit correct seed"),
+  SAMPLES("/v1/models/{id}/samples", "GET", "n limit seed start format correct given"),
+  SUMMARY("/v1/models/{id}/summary", "GET", "box support rho given"),
+  EXPECT("/v1/models/{id}/expect", "GET", "formula precision n count limit correct seed given"),
   METRICS("/metrics", "GET", ""),
   HEALTH("/healthz", "GET", ""),
   OPENAPI("/openapi.yaml", "GET", ""),
