@@ -438,7 +438,7 @@
             <configuration>
               <!-- Only the public packages are listed, but the rest must be found to resolve them. -->
               <subpackages>dev.psdflux</subpackages>
-              <excludePackageNames>*.cli:*.fit:*.fit.*:*.formula:*.graph:*.graph.*:*.io.*:*.latent:*.mixture:*.model:*.numeric:*.numeric.*:*.query:*.sample.*:*.server:*.server.*:*.stan:*.stan.*:*.target:*.warp</excludePackageNames>
+              <excludePackageNames>*.cli:*.derive:*.fit:*.fit.*:*.formula:*.graph:*.graph.*:*.io.*:*.latent:*.mixture:*.model:*.numeric:*.numeric.*:*.query:*.sample.*:*.server:*.server.*:*.stan:*.stan.*:*.target:*.warp</excludePackageNames>
               <legacyMode>true</legacyMode>
               <doclint>all,-missing</doclint>
               <quiet>true</quiet>

@@ -4,10 +4,12 @@ import dev.psdflux.api.Batch;
 import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.Estimate;
+import dev.psdflux.api.FitOptions;
 import dev.psdflux.api.FitReport;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.api.SampleIterator;
 import dev.psdflux.api.SampleOptions;
+import dev.psdflux.derive.Derivation;
 import dev.psdflux.io.modelfile.ModelFile;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.model.PsdModel;
@@ -19,9 +21,11 @@ import dev.psdflux.sample.stream.SampleStreams;
 import dev.psdflux.target.Density;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Spliterator;
 import java.util.Spliterators;
 import java.util.concurrent.Flow;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
@@ -197,6 +201,37 @@ public final class FittedModel {
    */
   public ClosedForm closedForm() {
     return new ClosedForm(PlainModel.of(fitted, "a closed form"));
+  }
+
+  /**
+   * Returns the model of these columns, in this order, with the others integrated out. It is exact
+   * where the warps allow. Otherwise it is refitted, or refused with the cause, and the report's
+   * distance includes that error. The result cannot be corrected.
+   */
+  public Mono<FittedModel> marginal(String... variables) {
+    return derived(options -> Derivation.marginal(fitted, List.of(variables), options));
+  }
+
+  /**
+   * Returns the model of the other columns, given these values. The true density is fitted with
+   * them fixed, so the result has a report and corrections of its own. A loaded model of a lambda
+   * has no true density: it gives its own conditional, at an unknown distance, and warns.
+   */
+  public Mono<FittedModel> conditional(Map<String, Double> values) {
+    return derived(options -> Derivation.conditional(fitted, values, options));
+  }
+
+  /** Returns the same, given one value. */
+  public Mono<FittedModel> conditional(String variable, double value) {
+    return conditional(Map.of(variable, value));
+  }
+
+  private Mono<FittedModel> derived(Function<FitOptions, Mono<Fitted>> derivation) {
+    FitOptions options = Derivation.optionsFor(fitted);
+    return derivation
+        .apply(options)
+        .doOnNext(result -> result.report().warnings().forEach(options.warnings()))
+        .map(FittedModel::new);
   }
 
   private Expectations expectations(ToDoubleFunction<double[]> function, SampleOptions options) {

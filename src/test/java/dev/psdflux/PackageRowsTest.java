@@ -43,6 +43,7 @@ class PackageRowsTest {
           List.of(".fit.kernel", ".fit.partition", ".fit.latent", ".fit.validate"),
           List.of(".fit.paper"),
           List.of(".fit"),
+          List.of(".derive"),
           List.of(".io.text"),
           List.of(".io.document", ".io.table", ".io.output", ".io.plot"),
           List.of(".io.stan"),

@@ -1,21 +1,27 @@
 package dev.psdflux.cli;
 
+import dev.psdflux.api.FitOptions;
+import dev.psdflux.derive.Derivation;
 import dev.psdflux.io.text.Assignment;
 import dev.psdflux.io.text.Values;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.query.PlainModel;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import reactor.core.publisher.Mono;
 
 @Command(
     name = "derive",
     description =
-        "Make a new model from an unwarped one, in closed form. The steps run in the order shown.",
+        "Make a product, conditional or marginal of a model. The steps run in the order shown.",
     sortOptions = false,
     sortSynopsis = false,
     footerHeading = "%nExamples:%n",
@@ -29,7 +35,7 @@ final class DeriveCommand implements Action {
   @Option(
       names = "--times",
       paramLabel = "MODEL",
-      description = "Multiply by another model of the same variables.")
+      description = "Multiply by another model of the same variables. Neither may have a warp.")
   @Nullable Path factor;
 
   @Option(
@@ -62,24 +68,43 @@ final class DeriveCommand implements Action {
   }
 
   private Fitted derive(@Nullable Input other, Terminal terminal) {
+    Map<String, Double> given = given();
+    int most = centers == null ? 0 : (int) Values.whole("--centers", centers, 1, Integer.MAX_VALUE);
     Fitted fitted = model.fitted(terminal);
     if (other != null) {
       fitted =
           PlainModel.of(fitted, "a product")
               .times(PlainModel.of(other.fitted(options -> options, terminal), "a product"));
     }
-    for (String condition : conditions) {
-      Assignment given = Assignment.of("--given", "NAME=VALUE", condition, 1);
-      fitted = PlainModel.of(fitted, "a conditional").conditional(given.name(), given.numbers()[0]);
+    if (!kept.isEmpty()) {
+      List<String> left = new ArrayList<>(fitted.report().variables());
+      left.removeAll(given.keySet());
+      Derivation.requireColumns(left, kept);
+    }
+    // Compression needs a model without a warp, which the step before it must then fit.
+    FitOptions options = Derivation.optionsFor(fitted);
+    FitOptions last = options.withWarp(centers == null);
+    if (!given.isEmpty()) {
+      fitted = await(Derivation.conditional(fitted, given, kept.isEmpty() ? last : options));
     }
     if (!kept.isEmpty()) {
-      fitted = PlainModel.of(fitted, "a marginal").marginal(kept);
+      fitted = await(Derivation.marginal(fitted, kept, last));
     }
-    if (centers != null) {
-      fitted =
-          PlainModel.of(fitted, "compression")
-              .compressed((int) Values.whole("--centers", centers, 1, Integer.MAX_VALUE));
+    return centers == null ? fitted : PlainModel.of(fitted, "compression").compressed(most);
+  }
+
+  private Map<String, Double> given() {
+    Map<String, Double> given = new LinkedHashMap<>();
+    for (String condition : conditions) {
+      Assignment assignment = Assignment.of("--given", "NAME=VALUE", condition, 1);
+      if (given.put(assignment.name(), assignment.numbers()[0]) != null) {
+        throw Main.usage("--given names " + assignment.name() + " twice");
+      }
     }
-    return fitted;
+    return given;
+  }
+
+  private static Fitted await(Mono<Fitted> step) {
+    return Objects.requireNonNull(step.block());
   }
 }

@@ -2,6 +2,8 @@ package dev.psdflux.warp;
 
 import dev.psdflux.api.Box;
 import dev.psdflux.numeric.Elementary;
+import java.util.Arrays;
+import java.util.Optional;
 
 /**
  * Maps a box to the whole space: by a logarithm on an axis with one finite bound, by a logit on one
@@ -132,6 +134,15 @@ public final class BoundsLayer implements Layer {
         }
       }
     }
+  }
+
+  @Override
+  public Optional<Layer> restricted(int[] kept) {
+    return Optional.of(
+        new BoundsLayer(
+            Box.of(
+                Arrays.stream(kept).mapToDouble(box::low).toArray(),
+                Arrays.stream(kept).mapToDouble(box::high).toArray())));
   }
 
   @Override

@@ -1,6 +1,7 @@
 package dev.psdflux.warp;
 
 import dev.psdflux.numeric.Dense;
+import java.util.Optional;
 
 /**
  * One immutable, invertible step of a warp. A block of points holds one array per axis and is
@@ -36,6 +37,11 @@ public interface Layer {
       ends[at / 2][at % 2] =
           Double.isInfinite(ends[at / 2][at % 2]) ? ends[at / 2][at % 2] : mapped[at / 2][at % 2];
     }
+  }
+
+  /** Returns the map of these axes, in this order, if it does not depend on the others. */
+  default Optional<Layer> restricted(int[] kept) {
+    return Optional.empty();
   }
 
   /** Returns the name under which model files store this kind of layer. */

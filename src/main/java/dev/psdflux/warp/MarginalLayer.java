@@ -2,7 +2,10 @@ package dev.psdflux.warp;
 
 import dev.psdflux.numeric.Elementary;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** Maps some axes by an increasing spline each, x_k = S_k(z_k), to model skew and tails. */
 final class MarginalLayer implements Layer {
@@ -59,6 +62,16 @@ final class MarginalLayer implements Layer {
   @Override
   public boolean isAxiswise() {
     return true;
+  }
+
+  @Override
+  public Optional<Layer> restricted(int[] kept) {
+    List<Integer> axes = Arrays.stream(mapped).boxed().toList();
+    int[] places = IntStream.range(0, kept.length).filter(k -> axes.contains(kept[k])).toArray();
+    return Optional.of(
+        new MarginalLayer(
+            places,
+            Arrays.stream(places).mapToObj(k -> curves.get(axes.indexOf(kept[k]))).toList()));
   }
 
   @Override

@@ -5,6 +5,8 @@ import dev.psdflux.numeric.Elementary;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 
 /**
@@ -139,6 +141,31 @@ public final class TriangularLayer implements Layer {
   @Override
   public boolean mapsAlone(int axis) {
     return terms.stream().allMatch(term -> term.axis() != axis || term.first() == Term.NONE);
+  }
+
+  @Override
+  public Optional<Layer> restricted(int[] kept) {
+    List<Integer> axes = Arrays.stream(kept).boxed().toList();
+    List<Term> own = terms.stream().filter(term -> axes.contains(term.axis())).toList();
+    if (!own.stream()
+        .flatMapToInt(term -> IntStream.of(term.first(), term.second()))
+        .allMatch(factor -> factor == Term.NONE || axes.contains(factor))) {
+      return Optional.empty();
+    }
+    IntUnaryOperator place = axis -> axis == Term.NONE ? Term.NONE : axes.indexOf(axis);
+    return Optional.of(
+        new TriangularLayer(
+            Arrays.stream(order).filter(axes::contains).map(place).toArray(),
+            own.stream()
+                .map(
+                    term ->
+                        new Term(
+                            place.applyAsInt(term.axis()),
+                            term.scales(),
+                            place.applyAsInt(term.first()),
+                            place.applyAsInt(term.second()),
+                            term.coefficient()))
+                .toList()));
   }
 
   @Override

@@ -3,6 +3,7 @@ package dev.psdflux.warp;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
@@ -46,6 +47,12 @@ public record Warp(List<Layer> layers) {
   /** Returns this warp with one more layer on the model's side. */
   public Warp then(Layer layer) {
     return new Warp(Stream.concat(layers.stream(), Stream.of(layer)).toList());
+  }
+
+  /** Returns the map of these axes, in this order, if it does not depend on the others. */
+  public Optional<Warp> restricted(int[] kept) {
+    List<Layer> parts = layers.stream().flatMap(layer -> layer.restricted(kept).stream()).toList();
+    return parts.size() == layers.size() ? Optional.of(new Warp(parts)) : Optional.empty();
   }
 
   /** Returns whether the model lives in the user's coordinates. */

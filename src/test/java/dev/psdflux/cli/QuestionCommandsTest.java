@@ -150,7 +150,8 @@ class QuestionCommandsTest {
       textBlock =
           """
       sample ~bad.json                     | bad-model   | positive semidefinite
-      derive ~warped.psd --keep x -o ~a    | bad-request | warp: none
+      derive ~warped.psd --centers 2 -o ~a | bad-request | warp: none
+      derive ~m.json --given y=1 --keep y -o ~a | bad-request | no variable 'y'
       derive ~m.json --keep z -o ~a        | bad-request | no variable 'z'
       derive ~box.json --given y=9 -o ~a   | bad-request | within its bounds
       summary ~m.json --rho 0.1            | bad-request | finite bounds

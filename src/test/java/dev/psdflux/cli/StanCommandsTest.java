@@ -117,7 +117,7 @@ class StanCommandsTest {
           sample ~coin.psd --data ~coin.json -n 1 # has its own data
           sample config/ring.yaml --data ~coin.json -n 1 # holds formulas
           sample ~coin.psd --rho 0.1 -n 1 # rho needs
-          derive ~coin.psd --keep p -o ~part.psd # error[bad-request]
+          derive ~coin.psd --given b.1=0.5 -o ~part.psd # cannot be given
           expect ~coin.psd b[3] # error[bad-request]
           expect ~coin.psd unset # error[bad-request]
           fit ~coin.stan --data ~coin.json -o ~coin.json # coin.json

@@ -6,8 +6,10 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.io.problem.ProblemReader;
 import dev.psdflux.io.text.ProblemLimits;
 import dev.psdflux.target.Density;
+import dev.psdflux.target.FixedAxes;
 import dev.psdflux.target.Form;
 import dev.psdflux.target.Outputs;
+import dev.psdflux.target.Structure;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -115,6 +117,16 @@ final class StoredDensity implements Density {
   }
 
   @Override
+  public double cost() {
+    return parsed().cost();
+  }
+
+  @Override
+  public Optional<Structure> newStructure() {
+    return parsed().newStructure();
+  }
+
+  @Override
   public Evaluator newEvaluator() {
     return parsed().newEvaluator();
   }
@@ -145,7 +157,7 @@ final class StoredDensity implements Density {
 
   private Density parse() {
     try {
-      return ProblemReader.parseStored(source, limits).density();
+      return FixedAxes.restore(source, text -> ProblemReader.parseStored(text, limits).density());
     } catch (PsdFluxException e) {
       throw new PsdFluxException(
           e.code() == ErrorCode.TOO_LARGE ? e.code() : ErrorCode.BAD_MODEL,

@@ -1,0 +1,5 @@
+/** Internal: marginals and conditionals of any fit. */
+@NullMarked
+package dev.psdflux.derive;
+
+import org.jspecify.annotations.NullMarked;
