@@ -25,7 +25,7 @@ final class CellTree {
   CellTree(double[][] sample, int depth) {
     this.depth = depth;
     dimension = sample.length;
-    cuts = new double[2 * dimension << depth];
+    cuts = new double[2 * dimension * (1 << depth)];
     frames = new double[1 << depth][][];
     frames[0] = new double[dimension][dimension];
     int[] nodes = new int[sample[0].length];
