@@ -44,6 +44,7 @@ class PackageRowsTest {
           List.of(".fit.kernel", ".fit.partition", ".fit.latent", ".fit.validate"),
           List.of(".fit.paper", ".fit.family"),
           List.of(".fit"),
+          List.of(".derive"),
           List.of(".io.text"),
           List.of(".io.document", ".io.table", ".io.output", ".io.plot"),
           List.of(".io.stan"),

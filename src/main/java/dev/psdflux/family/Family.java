@@ -24,9 +24,6 @@ public record Family(
   /** The share of a correction's proposals that come from heavy tails. Stored bounds rest on it. */
   public static final double TAIL_SHARE = 0.06;
 
-  /** The most parameters of frames that its cells may hold, which bounds their memory. */
-  public static final long MOST_FRAME_NUMBERS = 1 << 23;
-
   @Override
   public Member given(double... values) {
     return new Member(this, InputValues.checked(inputs(), values));

@@ -44,7 +44,7 @@ final class FamilySection {
   private final List<Shape> shapes = new ArrayList<>();
   private final List<Knot> knots = new ArrayList<>();
   private final Region root;
-  private long tableNumbers;
+  private long cells;
 
   /** Reads the section. */
   FamilySection(FieldReader in, ProblemLimits limits) {
@@ -252,9 +252,11 @@ final class FamilySection {
     for (int left = Cell.knotCount(inputs.size()); left > 0; left--) {
       own.add(knots.get(in.count("as the number of a knot", 0, knots.size() - 1, 0)));
     }
-    // A cell copies its knots' frames, so a small file could otherwise ask for any memory.
-    tableNumbers += (long) own.size() * Affine.parameterCount(dimension);
-    ModelDecoder.require(tableNumbers <= Family.MOST_FRAME_NUMBERS, "its cells are too many");
+    // Even with all its faces shared a cell has 2^inputs knots of its own. It copies their frames,
+    // so
+    // a small file that broke this rule could ask for any memory.
+    ModelDecoder.require(
+        ++cells << inputs.size() <= knots.size(), "it has too few knots for its cells");
     return new Cell(low, high, own, alignment, accuracy);
   }
 }
