@@ -2,6 +2,7 @@ package dev.psdflux.family;
 
 import dev.psdflux.api.Box;
 import dev.psdflux.numeric.BatchMath;
+import dev.psdflux.numeric.Dense;
 import dev.psdflux.numeric.Elementary;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -99,6 +100,20 @@ public final class Affine {
     }
   }
 
+  /** Returns the first coordinate of an image. This and the next two spare a short loop. */
+  public double first(double x) {
+    return parameters[0] + scales[0] * x;
+  }
+
+  public double second(double x, double y) {
+    return parameters[1] + scales[1] * (y + parameters[2 * dimension] * x);
+  }
+
+  public double third(double x, double y, double z) {
+    return parameters[2]
+        + scales[2] * (z + parameters[2 * dimension + 1] * x + parameters[2 * dimension + 2] * y);
+  }
+
   /** Maps u to z in place. */
   public void undo(double[] point) {
     for (int i = 0; i < dimension; i++) {
@@ -106,18 +121,26 @@ public final class Affine {
     }
   }
 
-  /** Returns the images of a block of points. */
-  public double[][] applyAll(double[][] axes) {
-    int count = axes[0].length;
-    double[][] images = new double[dimension][count];
-    for (int i = 0; i < dimension; i++) {
-      for (int j = sheared ? 0 : i; j <= i; j++) {
-        BatchMath.addScaled(images[i], entry(i, j), axes[j], count);
+  /** Maps a block in place, with the same bits as {@link #apply(double[])}. */
+  public void apply(double[][] axes, int count, double[] scratch) {
+    for (int i = dimension - 1; i >= 0; i--) {
+      Arrays.fill(scratch, 0, count, 0);
+      for (int j = 0; j < i && sheared; j++) {
+        BatchMath.addScaled(scratch, parameters[firstShear(i) + j], axes[j], count);
       }
+      double[] values = axes[i];
+      double location = parameters[i];
+      double scale = scales[i];
       for (int row = 0; row < count; row++) {
-        images[i][row] += parameters[i];
+        values[row] = location + scale * (values[row] + scratch[row]);
       }
     }
+  }
+
+  /** Returns the images of a block of points. */
+  public double[][] applyAll(double[][] axes) {
+    double[][] images = Dense.copy(axes);
+    apply(images, axes[0].length, new double[axes[0].length]);
     return images;
   }
 
@@ -160,11 +183,16 @@ public final class Affine {
     for (int parameter = 0, at = 0; parameter < parameters.length; parameter++) {
       // Differences from one map keep their digits when the location is far from 0.
       double first = table[at];
-      double sum = 0;
-      for (double weight : weights) {
-        sum += weight * (table[at++] - first);
+      // The maps come in threes, and three sums do not wait for each other.
+      double low = 0;
+      double middle = 0;
+      double high = 0;
+      for (int i = 0; i < weights.length; i += Cell.SIDE, at += Cell.SIDE) {
+        low += weights[i] * (table[at] - first);
+        middle += weights[i + 1] * (table[at + 1] - first);
+        high += weights[i + 2] * (table[at + 2] - first);
       }
-      parameters[parameter] = first + sum;
+      parameters[parameter] = first + (low + middle + high);
     }
     refresh();
   }

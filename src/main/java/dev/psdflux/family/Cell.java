@@ -16,6 +16,7 @@ public final class Cell implements Region {
   final double[] low;
   final double[] high;
   final Knot[] knots;
+  final Shape[] shapes;
   final Affine[] toStandard;
   final double[] frames;
   final double[] moments;
@@ -32,6 +33,7 @@ public final class Cell implements Region {
     this.low = low.clone();
     this.high = high.clone();
     this.knots = knots.toArray(Knot[]::new);
+    shapes = knots.stream().map(Knot::shape).toArray(Shape[]::new);
     this.alignment = alignment;
     this.accuracy = accuracy;
     List<Affine> taken =
@@ -63,6 +65,13 @@ public final class Cell implements Region {
 
   public Accuracy accuracy() {
     return accuracy;
+  }
+
+  /** Returns how many maps the cell has made for itself, where a knot takes another's frame. */
+  public long ownMaps() {
+    return IntStream.range(0, knots.length)
+        .filter(knot -> alignment.leaderOf(knot, low.length) != knot)
+        .count();
   }
 
   private static double[] table(List<Affine> maps) {

@@ -35,8 +35,9 @@ public final class FamilyTarget {
     values = new double[capacity];
   }
 
-  /** Writes which points lie strictly inside the bounds and meet the constraint. */
-  public void allow(Stencil[] at, double[][] axes, int count, boolean[] allowed) {
+  /** Writes which points lie strictly inside the bounds and meet the constraint; true if all do. */
+  public boolean allow(Stencil[] at, double[][] axes, int count, boolean[] allowed) {
+    boolean all = true;
     Arrays.fill(allowed, 0, count, true);
     for (int axis = 0; axis < box.dimension(); axis++) {
       double[] column = axes[axis];
@@ -45,6 +46,7 @@ public final class FamilyTarget {
       for (int i = 0; i < count; i++) {
         if (!(column[i] > low && column[i] < high)) {
           allowed[i] = false;
+          all = false;
         }
       }
     }
@@ -53,8 +55,10 @@ public final class FamilyTarget {
       evaluator().allowed(joint, inside, truths);
       for (int i = 0; i < inside; i++) {
         allowed[rows[i]] = truths[i];
+        all &= truths[i];
       }
     }
+    return all;
   }
 
   /** Writes the log density, which may be NaN. It is minus infinity at points not allowed. */

@@ -1,12 +1,11 @@
 package dev.psdflux.family;
 
 import dev.psdflux.numeric.AliasTable;
-import dev.psdflux.numeric.Lazy;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
-import java.util.function.Supplier;
 import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A density on [-1, 1]^d that is cubic along each axis in each leaf of a tree of halvings.
@@ -40,7 +39,8 @@ public final class Spline implements Shape {
   private final double[] boxes;
   private final int leaves;
   private final double normaliser;
-  private final Supplier<AliasTable> chooser;
+  // Built on first use. Threads may race to build it, since it is immutable.
+  private @Nullable AliasTable chooser;
 
   /**
    * Creates the spline.
@@ -59,7 +59,6 @@ public final class Spline implements Shape {
     boxes = new double[2 * dimension * leaves];
     layOut();
     normaliser = coefficientsPerLeaf(dimension) / Arrays.stream(weights()).sum();
-    chooser = new Lazy<>(() -> new AliasTable(weights()));
   }
 
   public static int coefficientsPerLeaf(int dimension) {
@@ -84,14 +83,25 @@ public final class Spline implements Shape {
     return masses.length;
   }
 
-  /** Writes a draw. */
-  public void draw(UniformRandomProvider random, double[] point) {
-    int chosen = chooser.get().pick(random.nextLong());
-    int box = 2 * dimension * (chosen >>> (ORDER_BITS * dimension));
-    for (int axis = 0; axis < dimension; axis++, box += 2) {
-      int rank = (chosen >>> (ORDER_BITS * axis)) & (ORDER - 1);
-      point[axis] = boxes[box] + boxes[box + 1] * orderStatistic(random, rank);
+  /** Chooses a basis function by its mass, from one random word. */
+  public int pick(long bits) {
+    AliasTable table = chooser;
+    if (table == null) {
+      table = new AliasTable(weights());
+      chooser = table;
     }
+    return table.pick(bits);
+  }
+
+  /** Returns which order statistic a basis function is along an axis. */
+  public static int rank(int chosen, int axis) {
+    return (chosen >>> (ORDER_BITS * axis)) & (ORDER - 1);
+  }
+
+  /** Returns the point at a share of the way through a basis function's leaf, along an axis. */
+  public double coordinate(int chosen, int axis, double share) {
+    int box = 2 * (dimension * (chosen >>> (ORDER_BITS * dimension)) + axis);
+    return boxes[box] + boxes[box + 1] * share;
   }
 
   /** Writes a uniform draw from a leaf, with all leaves alike. That favours tails and details. */
@@ -156,28 +166,6 @@ public final class Spline implements Shape {
       node = point[nodes[node]] < middles[node] ? node + 1 : links[node];
     }
     return nodes[node] == LEAF ? links[node] : -1;
-  }
-
-  // Ints are sorted without a branch. Further bits then fill the gaps between them.
-  private static double orderStatistic(UniformRandomProvider random, int rank) {
-    long left = random.nextLong();
-    long right = random.nextLong();
-    int leftLow = Math.min((int) left, (int) (left >> Integer.SIZE));
-    int leftHigh = Math.max((int) left, (int) (left >> Integer.SIZE));
-    int rightLow = Math.min((int) right, (int) (right >> Integer.SIZE));
-    int rightHigh = Math.max((int) right, (int) (right >> Integer.SIZE));
-    // The outer ranks take the least of the lows or the greatest of the highs. The inner ones take
-    // the two that remain. Flipping all bits turns a minimum into a maximum.
-    int upper = -(rank >> 1);
-    int inner = -((rank ^ (rank >> 1)) & 1);
-    int least = Math.min(leftLow, rightLow);
-    int greatest = Math.max(leftHigh, rightHigh);
-    int outer = least ^ ((least ^ greatest) & upper);
-    int middle =
-        Math.min(Math.max(leftLow, rightLow) ^ upper, Math.min(leftHigh, rightHigh) ^ upper)
-            ^ upper;
-    long chosen = outer ^ ((outer ^ middle) & inner);
-    return ((chosen - Integer.MIN_VALUE) << 21 | random.nextLong() >>> 43) * 0x1p-53;
   }
 
   private double[] weights() {

@@ -2,23 +2,27 @@ package dev.psdflux.family;
 
 import java.util.Arrays;
 import java.util.function.ToDoubleFunction;
-import org.apache.commons.rng.UniformRandomProvider;
+import java.util.stream.IntStream;
 
 /**
  * A family at one value of the inputs: the cell, the weights of its knots, and the frame there. It
  * is scratch space that can be moved to another value, for one thread at a time.
  */
 public final class Stencil {
-  private static final double WORDS = 0x1p32;
 
   private final InputScale scale;
   private final Region root;
   private final double[] values;
   private final double[] unit;
   private final double[] weights;
-  // On each axis, the weight of the upper of the two nearest knots, also as a share of 32 bits.
+  // On each axis, the weight of the upper of the two nearest knots.
   private final double[] fractions;
-  private final long[] thresholds;
+  // A word has a lane for each axis, so that one subtraction compares random bits with all the
+  // fractions. A lane's top bit takes the borrow.
+  private final int laneBits;
+  private final long topBits;
+  private final long strides;
+  private long thresholds;
   private final Affine frame;
   private final Affine moments;
   private Cell cell;
@@ -37,7 +41,13 @@ public final class Stencil {
     unit = new double[values.length];
     weights = new double[Cell.knotCount(values.length)];
     fractions = new double[values.length];
-    thresholds = new long[values.length];
+    laneBits = Math.min(Integer.SIZE, Long.SIZE / values.length);
+    topBits =
+        IntStream.range(0, values.length).mapToLong(k -> 1L << ((k + 1) * laneBits - 1)).sum();
+    strides =
+        IntStream.range(0, values.length)
+            .mapToLong(k -> (long) Cell.knotCount(k) << ((values.length - 1 - k) * laneBits))
+            .sum();
     frame = Affine.identity(dimension);
     moments = Affine.identity(dimension);
     cell = root.cellAt(unit);
@@ -45,7 +55,12 @@ public final class Stencil {
 
   /** Returns whether the stencil is at the values that start at this offset. */
   public boolean isAt(double[] given, int offset) {
-    return Arrays.equals(values, 0, values.length, given, offset, offset + values.length);
+    for (int k = 0; k < values.length; k++) {
+      if (Double.doubleToRawLongBits(values[k]) != Double.doubleToRawLongBits(given[offset + k])) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Moves to the values that start at this offset, which must be in range. */
@@ -56,13 +71,16 @@ public final class Stencil {
     }
     cell = root.cellAt(unit);
     nearest = 0;
+    thresholds = 0;
+    double steps = (double) (1L << (laneBits - 1));
     weights[0] = 1;
     for (int k = 0, stride = 1; k < values.length; k++, stride *= Cell.SIDE) {
       double t = 2 * (unit[k] - cell.low[k]) / (cell.high[k] - cell.low[k]);
       int half = Math.min(1, (int) t);
       nearest += half * stride;
-      fractions[k] = t - half;
-      thresholds[k] = (long) (fractions[k] * WORDS);
+      long threshold = (long) ((t - half) * steps + 0.5);
+      thresholds |= threshold << (k * laneBits);
+      fractions[k] = threshold / steps;
       // Lagrange's weights for nodes at 0, 1 and 2.
       double first = (t - 1) * (t - 2) / 2;
       double second = t * (2 - t);
@@ -128,19 +146,16 @@ public final class Stencil {
     return weight;
   }
 
-  /** Chooses one of them by weight, and returns its place in the cell. */
-  public int pick(UniformRandomProvider random) {
-    int knot = nearest;
-    long bits = 0;
-    for (int k = 0, stride = 1; k < thresholds.length; k++, stride *= Cell.SIDE) {
-      bits = k % 2 == 0 ? random.nextLong() : bits << Integer.SIZE;
-      knot += stride & (int) (((bits >>> Integer.SIZE) - thresholds[k]) >> (Long.SIZE - 1));
-    }
-    return knot;
+  /** Chooses one of them by weight from a random word, and returns its place in the cell. */
+  public int pick(long bits) {
+    long uppers = (~((bits | topBits) - thresholds) & topBits) >>> (laneBits - 1);
+    // The product's highest lane sums the strides of the axes that take their upper knot.
+    return nearest
+        + (int) ((uppers * strides) >>> ((values.length - 1) * laneBits) & ((1L << laneBits) - 1));
   }
 
   public Shape shape(int knot) {
-    return cell.knots[knot].shape();
+    return cell.shapes[knot];
   }
 
   /** Returns the map from that shape's coordinates to standard ones. */

@@ -22,7 +22,7 @@ public final class RowRandom implements UniformRandomProvider {
     long inner = IndexedRandom.mix(seed + IndexedRandom.GOLDEN);
     long outer = IndexedRandom.mix(inner + IndexedRandom.GOLDEN);
     for (int i = 0; i < count; i++) {
-      states[i] = IndexedRandom.mix(IndexedRandom.mix(firstIndex + i + inner) ^ outer);
+      states[i] = IndexedRandom.mix(firstIndex + i + inner) ^ outer;
     }
   }
 
@@ -36,10 +36,20 @@ public final class RowRandom implements UniformRandomProvider {
     states[to] = states[from];
   }
 
+  /** Takes some of a row's words at once, and returns the key to them for {@link #word}. */
+  public long reserve(int chosen, int words) {
+    long key = states[chosen];
+    states[chosen] = key + words * IndexedRandom.GOLDEN;
+    return key;
+  }
+
+  /** Returns one of the words reserved, counted from 1. */
+  public static long word(long key, int number) {
+    return IndexedRandom.mix(key + number * IndexedRandom.GOLDEN);
+  }
+
   @Override
   public long nextLong() {
-    long state = states[row] + IndexedRandom.GOLDEN;
-    states[row] = state;
-    return IndexedRandom.mix(state);
+    return word(reserve(row, 1), 1);
   }
 }

@@ -26,7 +26,7 @@ final class RivalsBench {
   private RivalsBench() {}
 
   public static void main(String[] problems) throws IOException, InterruptedException {
-    double pinv = pinv();
+    double pinv = python(PINV);
     Map<String, Map<String, Double>> results = new LinkedHashMap<>();
     for (String problem : problems) {
       Process child = ChildJvm.of(ProblemBench.class, List.of(), problem).start();
@@ -89,10 +89,11 @@ final class RivalsBench {
                     .collect(Collectors.joining(" | ", "| " + label + " | ", " |"))));
   }
 
-  private static double pinv() throws InterruptedException {
+  /** Returns the number that a script prints, or NaN if it cannot run. */
+  static double python(String script) throws InterruptedException {
     try {
       Process python =
-          new ProcessBuilder("python3", "-c", PINV)
+          new ProcessBuilder("python3", "-c", script)
               .redirectError(ProcessBuilder.Redirect.DISCARD)
               .start();
       String answer = new String(python.getInputStream().readAllBytes(), UTF_8);

@@ -12,20 +12,36 @@ final class Timing {
   private static final long ROUND_NANOS = 300_000_000;
   private static final int WARM_UP_ROUNDS = 4;
 
+  private static final int TURNS = 25;
+  private static final long TURN_NANOS = 30_000_000;
+
   private Timing() {}
 
   /** Returns the median nanoseconds per item, of work that returns how many items it made. */
   static double nanosPerItem(LongSupplier work) {
     double[] costs = new double[ROUNDS];
     for (int round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
-      long began = System.nanoTime();
-      long items = 0;
-      while (System.nanoTime() - began < ROUND_NANOS) {
-        items += work.getAsLong();
-      }
-      costs[Math.max(round, 0)] = (System.nanoTime() - began) / (double) items;
+      costs[Math.max(round, 0)] = round(work, ROUND_NANOS);
     }
     return median(costs);
+  }
+
+  /** Returns the cost of one kind of item over another's. Short turns share the machine's moods. */
+  static double ratio(LongSupplier work, LongSupplier rival) {
+    double[] ratios = new double[TURNS];
+    for (int turn = -TURNS; turn < TURNS; turn++) {
+      ratios[Math.max(turn, 0)] = round(work, TURN_NANOS) / round(rival, TURN_NANOS);
+    }
+    return median(ratios);
+  }
+
+  private static double round(LongSupplier work, long nanos) {
+    long began = System.nanoTime();
+    long items = 0;
+    while (System.nanoTime() - began < nanos) {
+      items += work.getAsLong();
+    }
+    return (System.nanoTime() - began) / (double) items;
   }
 
   /** Returns the median nanoseconds per sample of a finite stream. */

@@ -59,6 +59,9 @@ final class FamilySection {
       shapes.add(
           in.count("as a kind of shape", SPLINE, PSD, 0) == SPLINE ? spline() : psdShape(limits));
     }
+    ModelDecoder.require(
+        shapes.stream().map(Shape::getClass).distinct().count() == 1,
+        "its shapes are of two kinds");
     int size = 3 * Affine.parameterCount(dimension) * Double.BYTES;
     for (int left = in.count("knots", 1, Integer.MAX_VALUE, size); left > 0; left--) {
       knots.add(knot());

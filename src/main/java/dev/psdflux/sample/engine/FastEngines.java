@@ -5,8 +5,10 @@ import dev.psdflux.numeric.Lazy;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.IntConsumer;
 import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
+import org.apache.commons.rng.UniformRandomProvider;
 
 /**
  * One component's exact samplers, one for each stage. Each is built when first needed, and chosen
@@ -77,10 +79,7 @@ final class FastEngines {
   Priced choose(Stage stage) {
     UnitModel unit = model.get();
     if (unit.size == 1 && IntStream.range(0, unit.dimension).noneMatch(unit::walled)) {
-      return new Priced(
-          (random, axes, count, scratch) ->
-              MixtureEnvelope.drawNormals(random, axes, unit.dimension, count),
-          LeafTree.leastCost(unit));
+      return new Priced(new NormalEngine(unit.dimension), LeafTree.leastCost(unit));
     }
     double descentCost = DescentEngine.cost(unit);
     double rivalCost = Math.min(mixtureCost.get(), descentCost);
@@ -111,9 +110,24 @@ final class FastEngines {
   private Priced inModelCoordinates(Priced priced) {
     UnitModel unit = model.get();
     Engine core =
-        (random, axes, count, scratch) -> {
-          priced.engine().draw(random, axes, count, scratch);
-          unit.toModel(axes, count);
+        new Engine() {
+          @Override
+          public void draw(
+              UniformRandomProvider random, double[][] axes, int count, Scratch scratch) {
+            priced.engine().draw(random, axes, count, scratch);
+            unit.toModel(axes, count);
+          }
+
+          @Override
+          public void drawEach(
+              UniformRandomProvider random,
+              IntConsumer turn,
+              double[][] axes,
+              int count,
+              Scratch scratch) {
+            priced.engine().drawEach(random, turn, axes, count, scratch);
+            unit.toModel(axes, count);
+          }
         };
     return new Priced(normalAxes.isEmpty() ? core : normalAxes.around(core), priced.cost());
   }

@@ -6,7 +6,6 @@ import dev.psdflux.numeric.Checkpoint;
 import dev.psdflux.numeric.Elementary;
 import java.util.Arrays;
 import org.apache.commons.rng.UniformRandomProvider;
-import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
 
 /**
  * Rejection under a mixture of Gaussians. Split each root by the signs of its coefficients, as g =
@@ -14,8 +13,7 @@ import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
  * sign. The cost does not grow with the dimension, but it does with the cancellation.
  */
 final class MixtureEnvelope implements Engine {
-  // A product of two unit kernels has this standard deviation on each axis.
-  private static final double DEVIATION = 0.5;
+
   private static final int INDEX_BITS = 16;
 
   private final UnitModel model;
@@ -61,17 +59,6 @@ final class MixtureEnvelope implements Engine {
     return proposals > 0 ? proposals * each : Double.POSITIVE_INFINITY;
   }
 
-  /** Draws from a model with one center and no walls, which is a normal distribution. */
-  static void drawNormals(UniformRandomProvider random, double[][] axes, int dimension, int count) {
-    ZigguratSampler.NormalizedGaussian normal = ZigguratSampler.NormalizedGaussian.of(random);
-    for (int axis = 0; axis < dimension; axis++) {
-      double[] values = axes[axis];
-      for (int i = 0; i < count; i++) {
-        values[i] = DEVIATION * normal.sample();
-      }
-    }
-  }
-
   @Override
   public long bytes() {
     return table.bytes() + (long) Integer.BYTES * pairs.length;
@@ -111,7 +98,7 @@ final class MixtureEnvelope implements Engine {
     for (int i = 0; i < count; i++) {
       chosen[i] = pairs[table.pick(random.nextLong())];
     }
-    drawNormals(random, scratch.points, model.dimension, count);
+    new NormalEngine(model.dimension).draw(random, scratch.points, count, scratch);
     for (int axis = 0; axis < model.dimension; axis++) {
       double[] centers = model.centers[axis];
       double[] values = scratch.points[axis];

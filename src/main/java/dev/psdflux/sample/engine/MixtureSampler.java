@@ -189,32 +189,26 @@ public final class MixtureSampler {
         double[][] axes,
         int count) {
       reserve(count);
-      double[][] single = new double[dimension][1];
-      double[][] group = components.size() == 1 ? axes : partAxes;
-      Arrays.fill(counts, 0);
-      int[] chain = components.size() == 1 ? new int[count] : earlierRows;
-      for (int row = count - 1; row >= 0; row--) {
-        turn.accept(row);
-        int index = chooser.pick(random.nextLong());
-        chain[row] = lastRows[index];
-        lastRows[index] = row;
-        counts[index]++;
+      if (components.size() == 1) {
+        engineOf.apply(0).drawEach(random, turn, axes, count, scratch);
+        components.get(0).warp().inverse(axes, count, warpScratch);
+        return;
       }
-      for (int index = 0; index < counts.length; index++) {
-        if (counts[index] == 0) {
-          continue;
-        }
-        Engine engine = engineOf.apply(index);
-        for (int i = 0, row = lastRows[index]; i < counts[index]; i++, row = chain[row]) {
-          turn.accept(row);
-          engine.draw(random, single, 1, scratch);
-          for (int axis = 0; axis < dimension; axis++) {
-            group[axis][i] = single[axis][0];
+      int[] chosen = new int[count];
+      for (int row = 0; row < count; row++) {
+        turn.accept(row);
+        chosen[row] = chooser.pick(random.nextLong());
+      }
+      for (int index : Arrays.stream(chosen).distinct().toArray()) {
+        int[] rows = IntStream.range(0, count).filter(row -> chosen[row] == index).toArray();
+        engineOf
+            .apply(index)
+            .drawEach(random, i -> turn.accept(rows[i]), partAxes, rows.length, scratch);
+        components.get(index).warp().inverse(partAxes, rows.length, warpScratch);
+        for (int axis = 0; axis < dimension; axis++) {
+          for (int i = 0; i < rows.length; i++) {
+            axes[axis][rows[i]] = partAxes[axis][i];
           }
-        }
-        components.get(index).warp().inverse(group, counts[index], warpScratch);
-        if (components.size() > 1) {
-          scatter(index, axes);
         }
       }
     }

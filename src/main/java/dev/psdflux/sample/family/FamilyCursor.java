@@ -2,7 +2,6 @@ package dev.psdflux.sample.family;
 
 import dev.psdflux.family.Affine;
 import dev.psdflux.family.PsdShape;
-import dev.psdflux.family.Shape;
 import dev.psdflux.family.Spline;
 import dev.psdflux.family.Stencil;
 import dev.psdflux.graph.library.Draws;
@@ -27,6 +26,7 @@ public final class FamilyCursor {
   private final int dimension;
   private final RowRandom random;
   private final ZigguratSampler.NormalizedGaussian normal;
+  private final SplineCursor splines;
   private final PsdCursor psd;
   // With fewer degrees of freedom than variables, nearly every draw would have the wrong radius.
   private final double freedom;
@@ -39,6 +39,7 @@ public final class FamilyCursor {
   private final double[] logJacobians;
   private final double[] terms;
   private final double[] sums;
+  private final double[] choices;
 
   /** What a row may be drawn from. */
   public enum Law {
@@ -56,6 +57,7 @@ public final class FamilyCursor {
     dimension = walls.box().dimension();
     random = new RowRandom(capacity);
     normal = ZigguratSampler.NormalizedGaussian.of(random);
+    splines = new SplineCursor(capacity);
     psd = new PsdCursor(shapes, walls, capacity);
     freedom = Math.max(2, dimension);
     logTailPeak =
@@ -70,6 +72,7 @@ public final class FamilyCursor {
     logJacobians = new double[capacity];
     terms = new double[capacity];
     sums = new double[capacity];
+    choices = new double[capacity];
   }
 
   /** Returns the rows' generators. */
@@ -82,35 +85,24 @@ public final class FamilyCursor {
    */
   public void draw(Stencil[] at, double evenShare, double tailShare, double[][] axes, int count) {
     boolean mixed = evenShare + tailShare > 0;
-    boolean deferred = false;
-    for (int row = 0; row < count; row++) {
-      Stencil stencil = at[row];
+    for (int row = 0; row < count && mixed; row++) {
       random.use(row);
-      double choice = mixed ? random.nextDouble() : 1;
-      knots[row] = -1;
-      if (choice < tailShare) {
-        drawTails(stencil);
-        store(axes, row);
-        continue;
-      }
-      boolean evenly = choice < tailShare + evenShare;
-      int knot = evenly ? stencil.knotAt(random.nextInt(stencil.corners())) : stencil.pick(random);
-      Shape shape = stencil.shape(knot);
-      if (shape instanceof Spline spline) {
-        if (evenly) {
-          spline.drawEvenly(random, point);
-        } else {
-          spline.draw(random, point);
-        }
-        place(stencil, knot, axes, row);
-      } else {
-        psd.enter(row, (PsdShape) shape);
-        knots[row] = knot;
-        deferred = true;
-      }
+      choices[row] = random.nextDouble();
     }
-    if (deferred) {
-      drawDeferred(at, axes, count);
+    if (at[0].shape(0) instanceof Spline) {
+      splines.draw(at, random, axes, count);
+    } else {
+      drawPsdShapes(at, evenShare, axes, count);
+    }
+    for (int row = 0; row < count && mixed; row++) {
+      random.use(row);
+      if (choices[row] >= 1 - tailShare) {
+        drawTails(at[row]);
+        store(axes, row);
+      } else if (choices[row] < evenShare && at[row].shape(0) instanceof Spline) {
+        drawEvenly(at[row]);
+        store(axes, row);
+      }
     }
     walls.inverse(axes, count, NO_SCRATCH);
   }
@@ -142,20 +134,35 @@ public final class FamilyCursor {
     return psd.bytes() + Double.BYTES * (3L * dimension + 5) * knots.length;
   }
 
-  private void drawDeferred(Stencil[] at, double[][] axes, int count) {
-    psd.draw(random, axes, count);
+  private void drawPsdShapes(Stencil[] at, double evenShare, double[][] axes, int count) {
+    boolean fixed = true;
     for (int row = 0; row < count; row++) {
-      if (knots[row] >= 0) {
-        fetch(axes, row);
-        place(at[row], knots[row], axes, row);
-      }
+      Stencil stencil = at[row];
+      random.use(row);
+      int knot =
+          evenShare > 0 && choices[row] < evenShare
+              ? stencil.knotAt(random.nextInt(stencil.corners()))
+              : stencil.pick(random.nextLong());
+      psd.enter(row, (PsdShape) stencil.shape(knot), stencil.toStandard(knot));
+      fixed &= stencil == at[0];
+    }
+    psd.draw(random, axes, count);
+    if (fixed && count >= BatchMath.SHORTEST_VECTOR) {
+      at[0].frame().apply(axes, count, terms);
+      return;
+    }
+    for (int row = 0; row < count; row++) {
+      fetch(axes, row);
+      at[row].frame().apply(point);
+      store(axes, row);
     }
   }
 
-  private void place(Stencil stencil, int knot, double[][] axes, int row) {
+  private void drawEvenly(Stencil stencil) {
+    int knot = stencil.knotAt(random.nextInt(stencil.corners()));
+    ((Spline) stencil.shape(knot)).drawEvenly(random, point);
     stencil.toStandard(knot).apply(point);
     stencil.frame().apply(point);
-    store(axes, row);
   }
 
   private void drawTails(Stencil stencil) {
@@ -209,7 +216,7 @@ public final class FamilyCursor {
               out);
         } else {
           store(local, row);
-          psd.enter(row, (PsdShape) stencil.shape(knot));
+          psd.enter(row, (PsdShape) stencil.shape(knot), stencil.toStandard(knot));
           knots[row] = knot;
           deferred = true;
         }

@@ -49,6 +49,8 @@ final class FamilyWorkspace {
   private final double[] logDensities;
   private final double[] logWeights;
   private final double[] spare;
+  // Storing references is slow enough to be worth avoiding for each block of a fixed value.
+  private boolean allAtFirst;
 
   /**
    * What the blocks of one stream share.
@@ -84,18 +86,24 @@ final class FamilyWorkspace {
       int pending = Math.min(capacity, count - first);
       locate(inputs, first, pending);
       cursor.random().start(plan.options.seed(), index + first, pending);
+      if (count > 1) {
+        Checkpoint.pass();
+      }
+      if (draw(plan, pending) && writer == null && plan.columns == axes.length) {
+        for (int axis = 0; axis < axes.length; axis++) {
+          copyAll(axes[axis], pending, first * axes.length + axis, out);
+        }
+        continue;
+      }
       for (int row = 0; row < pending; row++) {
         places[row] = (first + row) * plan.columns;
       }
-      for (int round = 0; pending > 0; round++) {
+      for (int round = 0; (pending = emit(plan, pending, out)) > 0; round++) {
         if (round == LONGEST_DROUGHT) {
           throw drought();
         }
-        if (count > 1 || round > 0) {
-          Checkpoint.pass();
-        }
+        Checkpoint.pass();
         draw(plan, pending);
-        pending = emit(plan, pending, out);
       }
     }
   }
@@ -126,9 +134,14 @@ final class FamilyWorkspace {
 
   private void locate(Table inputs, int first, int count) {
     if (inputs.stride == 0) {
-      Arrays.fill(at, 0, count, stencil(0, inputs.values, inputs.offset));
+      Stencil only = stencil(0, inputs.values, inputs.offset);
+      if (!allAtFirst) {
+        Arrays.fill(at, only);
+      }
+      allAtFirst = true;
       return;
     }
+    allAtFirst = false;
     for (int row = 0, used = 0; row < count; row++) {
       int offset = inputs.offset + (first + row) * inputs.stride;
       boolean repeated = row > 0 && at[row - 1].isAt(inputs.values, offset);
@@ -147,15 +160,17 @@ final class FamilyWorkspace {
     return stencil;
   }
 
-  private void draw(Plan plan, int count) {
+  /** Draws each row once, and returns whether all are known to have passed. */
+  private boolean draw(Plan plan, int count) {
     boolean corrected = plan.options.correction() != Correction.NONE;
     cursor.draw(at, 0, corrected ? Family.TAIL_SHARE : 0, axes, count);
-    target.allow(at, axes, count, passed);
+    boolean all = target.allow(at, axes, count, passed);
     if (corrected) {
       correct(plan, count);
     } else if (plan.options.logDensity()) {
       weighModel(axes, count);
     }
+    return all && !corrected;
   }
 
   private void weighModel(double[][] points, int count) {
@@ -239,6 +254,16 @@ final class FamilyWorkspace {
       }
     }
     return left;
+  }
+
+  private void copyAll(double[] values, int count, int first, double[] out) {
+    if (axes.length == 1) {
+      System.arraycopy(values, 0, out, first, count);
+      return;
+    }
+    for (int row = 0; row < count; row++) {
+      out[first + row * axes.length] = values[row];
+    }
   }
 
   private void copy(double[] values, int size, int column, double[] out) {

@@ -8,8 +8,8 @@ import dev.psdflux.family.Spline;
 
 /** Estimates the memory that a family derives from its file, and keeps for as long as it lives. */
 final class FamilyBytes {
-  // A knot has its place, and for each of three alignments a frame and a map to it.
-  private static final long MAPS_PER_KNOT = 7;
+  // A knot has its place, two frames, and a map to each.
+  private static final long MAPS_PER_KNOT = 5;
   private static final long BYTES_PER_MAP = 80;
   // A spline builds its alias table on first use.
   private static final long BYTES_PER_COEFFICIENT = 12;
@@ -20,8 +20,14 @@ final class FamilyBytes {
   static long of(Family family) {
     int dimension = family.box().dimension();
     long map = BYTES_PER_MAP + (long) Double.BYTES * (Affine.parameterCount(dimension) + dimension);
+    // A cell has two tables of its knots' frames, and two lists.
+    long perCell =
+        2L
+            * Double.BYTES
+            * (Affine.parameterCount(dimension) + 1)
+            * Cell.knotCount(family.inputs().size());
     long bytes =
-        family.root().cells().mapToLong(Cell::bytes).sum()
+        family.root().cells().mapToLong(cell -> map * cell.ownMaps() + perCell).sum()
             + MAPS_PER_KNOT * map * family.knots().size();
     for (Shape shape : family.shapes()) {
       if (shape instanceof Spline spline) {
