@@ -33,12 +33,27 @@ class DocsTest {
   @ParameterizedTest
   @ValueSource(strings = {"README.md", "docs/java.md", "docs/paper.md"})
   void javaSnippetsCompileAndRun(String page) throws Exception {
+    runSnippets(page, "");
+  }
+
+  /**
+   * The chain's standard error is about 0.0007, so a right sampler fails for 1 seed in a million.
+   */
+  @Test
+  void theGibbsSamplerFindsTheKnownAnswer() throws Exception {
+    runSnippets(
+        "docs/families.md",
+        "org.junit.jupiter.api.Assertions.assertEquals(0.596133, alignment, 0.0035);");
+  }
+
+  private void runSnippets(String page, String check) throws Exception {
     Path source =
         Files.writeString(
             folder.resolve("Snippets.java"),
             IMPORTS
                 + "public class Snippets implements Runnable { public void run() {\n"
                 + String.join("\n", blocks(page, "java"))
+                + check
                 + "}}");
     assertThat(
             ToolProvider.getSystemJavaCompiler()
@@ -50,7 +65,7 @@ class DocsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"README.md", "docs/problems.md", "docs/stan.md"})
+  @ValueSource(strings = {"README.md", "docs/problems.md", "docs/stan.md", "docs/families.md"})
   void problemsConverge(String page) throws IOException {
     Files.copy(Path.of("config/spring.csv"), folder.resolve("spring.csv"));
     for (String problem : blocks(page, "yaml")) {

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A leaf's polynomial is in the Bernstein basis, with no coefficient below 0. Each basis
  * function is the density of an order statistic of four uniforms (Devroye 1986, "Non-Uniform Random
- * Variate Generation", I.4.3), so a draw is exact, and takes one alias lookup and no rejection.
+ * Variate Generation", I.4.3), so a draw takes one alias lookup and no rejection.
  */
 public final class Spline implements Shape {
   public static final int MAX_DIMENSION = 3;
@@ -83,14 +83,14 @@ public final class Spline implements Shape {
     return masses.length;
   }
 
-  /** Chooses a basis function by its mass, from one random word. */
-  public int pick(long bits) {
+  /** Returns the table that chooses a basis function by its mass. */
+  public AliasTable chooser() {
     AliasTable table = chooser;
     if (table == null) {
       table = new AliasTable(weights());
       chooser = table;
     }
-    return table.pick(bits);
+    return table;
   }
 
   /** Returns which order statistic a basis function is along an axis. */
@@ -98,10 +98,17 @@ public final class Spline implements Shape {
     return (chosen >>> (ORDER_BITS * axis)) & (ORDER - 1);
   }
 
-  /** Returns the point at a share of the way through a basis function's leaf, along an axis. */
-  public double coordinate(int chosen, int axis, double share) {
-    int box = 2 * (dimension * (chosen >>> (ORDER_BITS * dimension)) + axis);
-    return boxes[box] + boxes[box + 1] * share;
+  /** Returns the leaf of a basis function. */
+  public static int leaf(int chosen, int dimension) {
+    return chosen >>> (ORDER_BITS * dimension);
+  }
+
+  public double low(int leaf, int axis) {
+    return boxes[2 * (dimension * leaf + axis)];
+  }
+
+  public double width(int leaf, int axis) {
+    return boxes[2 * (dimension * leaf + axis) + 1];
   }
 
   /** Writes a uniform draw from a leaf, with all leaves alike. That favours tails and details. */

@@ -27,6 +27,7 @@ public final class Stencil {
   private final Affine moments;
   private Cell cell;
   private int nearest;
+  private long moves;
   private boolean hasMoments;
   private double keptShare;
   double logIntegral;
@@ -93,9 +94,15 @@ public final class Stencil {
       }
     }
     frame.interpolate(cell.frames, weights);
+    moves++;
     hasMoments = false;
     keptShare = Double.NaN;
     logIntegral = Double.NaN;
+  }
+
+  /** Returns how often it has moved, which dates anything derived from it. */
+  public long moves() {
+    return moves;
   }
 
   public double value(int input) {

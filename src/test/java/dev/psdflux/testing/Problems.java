@@ -7,6 +7,7 @@ import dev.psdflux.io.problem.Problem;
 import dev.psdflux.io.problem.ProblemReader;
 import dev.psdflux.io.text.ProblemLimits;
 import dev.psdflux.mixture.Fitted;
+import dev.psdflux.mixture.Model;
 import dev.psdflux.sample.stream.SampleReader;
 import dev.psdflux.sample.stream.SampleStreams;
 import java.util.Arrays;
@@ -29,7 +30,7 @@ public final class Problems {
   }
 
   /** Returns samples as one array per column. */
-  public static double[][] draw(Fitted fitted, SampleOptions options, int count) {
+  public static double[][] draw(Model fitted, SampleOptions options, int count) {
     SampleReader reader = new SampleStreams(fitted).reader(options);
     double[] rows = new double[count * reader.columns()];
     reader.read(rows, 0, count);

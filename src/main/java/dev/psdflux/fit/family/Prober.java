@@ -62,7 +62,7 @@ final class Prober {
                 + WORK_PER_POINT
                 + WORK_PER_CORNER * axes.length * stencil.corners()));
     cursor.random().start(family.seedAt(unit), 0, size);
-    cursor.draw(at, EVEN_SHARE, TAIL_SHARE, axes, size);
+    cursor.draw(at, true, EVEN_SHARE, TAIL_SHARE, axes, size);
     cursor.load(axes, size);
     double[] logModel = logDensity(Law.MODEL);
     double[] logTails = logDensity(Law.TAILS);

@@ -57,7 +57,7 @@ public final class FamilyCursor {
     dimension = walls.box().dimension();
     random = new RowRandom(capacity);
     normal = ZigguratSampler.NormalizedGaussian.of(random);
-    splines = new SplineCursor(capacity);
+    splines = new SplineCursor();
     psd = new PsdCursor(shapes, walls, capacity);
     freedom = Math.max(2, dimension);
     logTailPeak =
@@ -82,17 +82,20 @@ public final class FamilyCursor {
 
   /**
    * Writes a draw for each row in the user's coordinates, from the model or with these shares not.
+   *
+   * @param fixed whether all the rows have one stencil, which saves time
    */
-  public void draw(Stencil[] at, double evenShare, double tailShare, double[][] axes, int count) {
+  public void draw(
+      Stencil[] at, boolean fixed, double evenShare, double tailShare, double[][] axes, int count) {
     boolean mixed = evenShare + tailShare > 0;
     for (int row = 0; row < count && mixed; row++) {
       random.use(row);
       choices[row] = random.nextDouble();
     }
     if (at[0].shape(0) instanceof Spline) {
-      splines.draw(at, random, axes, count);
+      splines.draw(at, fixed, random, axes, count);
     } else {
-      drawPsdShapes(at, evenShare, axes, count);
+      drawPsdShapes(at, fixed, evenShare, axes, count);
     }
     for (int row = 0; row < count && mixed; row++) {
       random.use(row);
@@ -134,8 +137,8 @@ public final class FamilyCursor {
     return psd.bytes() + Double.BYTES * (3L * dimension + 5) * knots.length;
   }
 
-  private void drawPsdShapes(Stencil[] at, double evenShare, double[][] axes, int count) {
-    boolean fixed = true;
+  private void drawPsdShapes(
+      Stencil[] at, boolean fixed, double evenShare, double[][] axes, int count) {
     for (int row = 0; row < count; row++) {
       Stencil stencil = at[row];
       random.use(row);
@@ -144,7 +147,6 @@ public final class FamilyCursor {
               ? stencil.knotAt(random.nextInt(stencil.corners()))
               : stencil.pick(random.nextLong());
       psd.enter(row, (PsdShape) stencil.shape(knot), stencil.toStandard(knot));
-      fixed &= stencil == at[0];
     }
     psd.draw(random, axes, count);
     if (fixed && count >= BatchMath.SHORTEST_VECTOR) {

@@ -163,7 +163,7 @@ final class FamilyWorkspace {
   /** Draws each row once, and returns whether all are known to have passed. */
   private boolean draw(Plan plan, int count) {
     boolean corrected = plan.options.correction() != Correction.NONE;
-    cursor.draw(at, 0, corrected ? Family.TAIL_SHARE : 0, axes, count);
+    cursor.draw(at, allAtFirst, 0, corrected ? Family.TAIL_SHARE : 0, axes, count);
     boolean all = target.allow(at, axes, count, passed);
     if (corrected) {
       correct(plan, count);
