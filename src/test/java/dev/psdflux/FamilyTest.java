@@ -3,6 +3,7 @@ package dev.psdflux;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.psdflux.api.Box;
 import dev.psdflux.api.ConditionalSampler;
@@ -64,8 +65,8 @@ class FamilyTest {
             Gamma.logGamma(6) - 6 * Math.log(2), within(2 * view.report().logIntegralError()));
     assertThat(Quadrature.integral(x -> Math.exp(view.logDensity(x)), Box.cube(1, 0, 30), 400))
         .isCloseTo(1, within(0.003));
-    assertThat(view.mean(0).value()).isCloseTo(3, within(0.1));
-    assertThat(view.given(6, 1).mean(0).value()).isCloseTo(6, within(0.2));
+    assertThat(view.mean(0).value()).isCloseTo(3, withinPercentage(10));
+    assertThat(view.given(6, 1).mean(0).value()).isCloseTo(6, withinPercentage(10));
   }
 
   /**

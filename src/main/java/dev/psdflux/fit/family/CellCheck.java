@@ -42,8 +42,6 @@ final class CellCheck {
   final Lattice lattice;
   final List<Witness> witnesses;
 
-  private final double distanceAim;
-  private final double integralAim;
   private final double leastDistance;
   private final List<Probe> probes = new ArrayList<>();
 
@@ -53,6 +51,8 @@ final class CellCheck {
   private final double score;
   private final Set<Alignment> tried = new HashSet<>();
   private Alignment alignment;
+  private double distanceAim;
+  private double integralAim;
 
   /**
    * A value that proved hard, which this cell and its halves go on probing.
@@ -88,6 +88,7 @@ final class CellCheck {
     places.forEach(place -> probes.add(place.probe(prober, unchecked)));
     tried.add(first);
     align(prober, places);
+    allowForKnot(prober);
     // The anchor costs corrected streams an evaluation, so it must be needed and must help.
     anchored =
         largest(probe -> integralScore(probe, false)) > 1 && 2 * worstGap(true) < worstGap(false);
@@ -141,6 +142,21 @@ final class CellCheck {
       places.add(new Witness(lattice.point(k -> random.nextDouble()), null));
     }
     return places;
+  }
+
+  /** Raises the aims to what the knot beside the worst probe achieves. No split could do better. */
+  private void allowForKnot(Prober prober) {
+    Probe worst = farthest();
+    if (worst.distance() <= distanceAim) {
+      return;
+    }
+    double[] knot =
+        lattice.point(
+            k -> Math.rint(2 * (worst.unit()[k] - lattice.low()[k]) / lattice.width(k)) / 2);
+    Probe there = prober.probe(lattice.cell(alignment, Accuracy.UNKNOWN), knot);
+    probes.add(there);
+    distanceAim = Math.max(distanceAim, FLOOR_MARGIN * there.distance());
+    integralAim = Math.max(integralAim, FLOOR_MARGIN * there.gap(false));
   }
 
   private void align(Prober prober, List<Witness> places) {

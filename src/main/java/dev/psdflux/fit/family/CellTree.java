@@ -46,6 +46,10 @@ final class CellTree {
     private Node(CellCheck check) {
       this.check = check;
     }
+
+    boolean needsSplit() {
+      return check.score() > 1 && check.axis() >= 0;
+    }
   }
 
   private record Request(double[] unit, List<FittedKnot> near) {}
@@ -97,7 +101,7 @@ final class CellTree {
     int most = fitter.isParallel() ? Math.max(2, Math.min(CELLS_PER_ROUND, leaves.size() / 4)) : 1;
     List<Node> worst =
         leaves.stream()
-            .filter(leaf -> leaf.check.score() > 1 && leaf.check.axis() >= 0)
+            .filter(Node::needsSplit)
             .sorted(Comparator.comparingDouble(CellTree::priority).reversed())
             .limit(most)
             .toList();

@@ -186,7 +186,7 @@ public final class FamilyFit {
           family.evaluations(),
           refuted);
       if (tree.spent() >= 1
-          || (refuted == 0 && tree.leaves().stream().allMatch(leaf -> leaf.check.score() <= 1))) {
+          || (refuted == 0 && tree.leaves().stream().noneMatch(CellTree.Node::needsSplit))) {
         return;
       }
     }

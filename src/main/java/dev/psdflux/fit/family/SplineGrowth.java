@@ -32,9 +32,10 @@ final class SplineGrowth {
   private static final double OUTSIDE_SHARE = 0.02;
   // Leaves within this factor of the worst are split in one batch.
   private static final double BATCH_SPREAD = 6;
-  // The polynomial across a constraint's edge rests on few points, so such a leaf holds little
+  private static final int EDGE_POINTS = 64;
+  // The share of a leaf that a constraint keeps is only counted, so such a leaf must hold little
   // mass.
-  private static final double STRADDLING_ERROR = 0.01;
+  private static final double STRADDLING_ERROR = 0.05;
   private static final double LEAST_RELATIVE_WIDTH = 0x1p-40;
   private static final double LARGEST_EXPONENT = 300;
   private static final double MILD_SHEAR = 1;
@@ -205,6 +206,7 @@ final class SplineGrowth {
   private Map<SplineNode, Integer> worstLeaves() {
     Map<SplineNode, Integer> splits = new LinkedHashMap<>();
     double mass = mass();
+
     ToDoubleFunction<SplineNode> error =
         leaf ->
             leaf.error()
@@ -273,7 +275,7 @@ final class SplineGrowth {
     int best = 0;
     double largest = -1;
     for (int axis = 0; axis < dimension && dimension > 1; axis++) {
-      double gain = leaf.patch().straddles ? leaf.width[axis] : leaf.patch().errorAlong(axis);
+      double gain = leaf.edgeError > 0 ? leaf.width[axis] : leaf.patch().errorAlong(axis);
       if (gain > largest && canSplit(leaf, axis)) {
         largest = gain;
         best = axis;
@@ -317,8 +319,24 @@ final class SplineGrowth {
                   dimension,
                   Arrays.copyOfRange(values, n * size, (n + 1) * size),
                   Arrays.copyOfRange(free, n * size, (n + 1) * size)));
+      if (IntStream.range(n * size, (n + 1) * size).anyMatch(i -> free[i])) {
+        checkEdge(fresh.get(n));
+      }
     }
     run.spend(WORK_PER_POINT * dimension * values.length);
+  }
+
+  // The few lattice points in a sliver are fitted well by any polynomial, right or wrong.
+  private void checkEdge(SplineNode leaf) {
+    boolean[] free = new boolean[EDGE_POINTS];
+    double[] values = values(LeafPoints.in(leaf, EDGE_POINTS), free);
+    for (int i = 0; i < EDGE_POINTS; i++) {
+      leaf.edgeError +=
+          free[i]
+              ? 0
+              : CubicPatch.gap(values[i], leaf.patch().at(LeafPoints.unit(i))) / EDGE_POINTS;
+    }
+    run.spend(WORK_PER_POINT * dimension * EDGE_POINTS);
   }
 
   /** Returns the scaled density, and writes where the constraint frees the polynomial. */

@@ -13,24 +13,17 @@ import dev.psdflux.fit.importance.UndefinedValues;
 import dev.psdflux.fit.run.FitRun;
 import dev.psdflux.fit.run.UnconstrainedTarget;
 import dev.psdflux.fit.search.Mode;
-import dev.psdflux.numeric.Dense;
 import dev.psdflux.numeric.Elementary;
 import dev.psdflux.numeric.Points;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
-import org.apache.commons.math3.random.SobolSequenceGenerator;
 
 /** Fits a spline at each knot. In up to three variables that takes milliseconds. */
 final class SplineKnots implements KnotFitter {
-  // A leaf or a lattice point with a smaller share of the mass is left out.
+  // A leaf with a smaller share of the mass is left out.
   private static final double NEGLIGIBLE_LEAF = 1e-13;
-  private static final double NEGLIGIBLE_POINT = 1e-8;
-  private static final int KEPT_SHARE_POINTS = 512;
-  // Measured on a disc and a simplex, as a share of the mass in the leaves on the edge.
-  private static final double KEPT_SHARE_ERROR = 0.005;
+
   // Doubles do not resolve a wall where their step is this large a share of the distance to it.
   private static final double UNRESOLVED_STEP = 0.05;
   private static final double NEAR_REACH = 0.95;
@@ -39,17 +32,9 @@ final class SplineKnots implements KnotFitter {
   private static final double NOTABLE_UNRESOLVED = 0.002;
 
   private final FamilyRun family;
-  private final double[][] sobol;
 
   SplineKnots(FamilyRun family) {
     this.family = family;
-    int points = family.run.density.constrained() ? KEPT_SHARE_POINTS : 0;
-    sobol = new double[points][];
-    if (points > 0) {
-      SobolSequenceGenerator generator = new SobolSequenceGenerator(family.run.dimension);
-      Arrays.setAll(
-          sobol, i -> Arrays.stream(generator.nextVector()).map(t -> t + 0.5 / points).toArray());
-    }
   }
 
   @Override
@@ -91,12 +76,8 @@ final class SplineKnots implements KnotFitter {
           ErrorCode.FIT_FAILED,
           "the density's mass is too thin to tabulate; use rounder coordinates");
     }
-    List<SplineNode> straddling =
-        growth.leaves().stream().filter(leaf -> leaf.patch().straddles).toList();
-    double kept =
-        1
-            - straddling.stream().mapToDouble(leaf -> refusedMass(run, target, growth, leaf)).sum()
-                / mass;
+    SplineMass allowed = new SplineMass(run, target, growth);
+    double kept = allowed.keptShare();
     double unresolved = Math.min(1, BEYOND_RESOLVED * unresolvedMass(target, growth) / mass);
     if (unresolved > NOTABLE_UNRESOLVED) {
       run.warn(
@@ -105,7 +86,7 @@ final class SplineKnots implements KnotFitter {
     double missing = Math.min(1, unresolved + growth.massOutside() / mass);
     double squaredDistance =
         growth.leaves().stream().mapToDouble(SplineNode::error).sum() / (mass * kept);
-    Affine moments = moments(growth);
+    Affine moments = allowed.moments();
     double[] reaches = new double[run.dimension];
     Arrays.fill(reaches, growth.reach());
     Knot knot =
@@ -116,13 +97,12 @@ final class SplineKnots implements KnotFitter {
             Landmarks.of(target, modes, moments),
             growth.logScale + growth.base.logVolume() + Elementary.log(mass * kept),
             target.height(moments.location()));
-    double edgeError =
-        KEPT_SHARE_ERROR * straddling.stream().mapToDouble(SplineNode::mass).sum() / mass;
+
     return new FittedKnot(
         unit,
         knot,
         Math.sqrt(Math.min(2, squaredDistance + (missing > NOTABLE_UNRESOLVED ? missing : 0))),
-        missing + edgeError + squaredDistance,
+        missing + allowed.keptShareError() + squaredDistance,
         modes,
         run.warnings());
   }
@@ -144,47 +124,6 @@ final class SplineKnots implements KnotFitter {
       }
     }
     return new Spline(dimension, listing, Arrays.copyOf(masses, used), kept);
-  }
-
-  private static Affine moments(SplineGrowth growth) {
-    double least = NEGLIGIBLE_POINT * growth.mass();
-    List<double[]> points = new ArrayList<>();
-    DoubleStream.Builder weights = DoubleStream.builder();
-    for (SplineNode leaf : growth.leaves()) {
-      for (int i = 0; i < leaf.patch().values.length; i++) {
-        double weight = leaf.volume * leaf.patch().share(i);
-        if (weight > least) {
-          points.add(leaf.latticePoint(i));
-          weights.add(weight);
-        }
-      }
-    }
-    double[][] axes = Dense.transpose(points.toArray(double[][]::new));
-    return growth.base.after(
-        RobustMoments.of(axes, weights.build().toArray(), Affine.identity(axes.length)));
-  }
-
-  private double refusedMass(
-      FitRun run, UnconstrainedTarget target, SplineGrowth growth, SplineNode leaf) {
-    if (sobol.length == 0) {
-      return 0;
-    }
-    double[][] axes = Dense.transpose(sobol);
-    for (int axis = 0; axis < axes.length; axis++) {
-      for (int i = 0; i < sobol.length; i++) {
-        axes[axis][i] = leaf.low[axis] + leaf.width[axis] * axes[axis][i];
-      }
-    }
-    boolean[] excluded = run.oracle.excluded(target.toUser(growth.base.applyAll(axes)));
-    double refused = 0;
-    double total = 0;
-    for (int i = 0; i < sobol.length; i++) {
-      double value = leaf.patch().at(sobol[i]);
-      total += value;
-      refused += excluded[i] ? value : 0;
-    }
-    run.spend(sobol.length * 10.0 * leaf.patch().coefficients.length);
-    return total > 0 ? leaf.mass() * (refused / total) : 0;
   }
 
   private static double unresolvedMass(UnconstrainedTarget target, SplineGrowth growth) {

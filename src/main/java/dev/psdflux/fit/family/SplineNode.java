@@ -16,6 +16,9 @@ final class SplineNode {
   final double[] width;
   final double volume;
 
+  /** The error per volume at further points, if the leaf meets the edge of a constraint. */
+  double edgeError;
+
   private int axis = Spline.LEAF;
   private List<SplineNode> halves = List.of();
   private @Nullable CubicPatch patch;
@@ -67,7 +70,7 @@ final class SplineNode {
   }
 
   double error() {
-    return volume * patch().error;
+    return volume * Math.max(patch().error, edgeError);
   }
 
   double[] latticePoint(int index) {
