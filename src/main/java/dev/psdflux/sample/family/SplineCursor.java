@@ -63,7 +63,7 @@ final class SplineCursor {
     // Flipping all bits turns the lower two ranks into the upper two.
     int upper = -(rank >> 1);
     long value = (least ^ ((least ^ next) & -((rank ^ upper) & 1)) ^ upper) & PART_MASK;
-    long bits = value << GAP_BITS | (gap >>> PART_BITS) & ((1 << GAP_BITS) - 1);
+    long bits = value << GAP_BITS | ((gap >>> PART_BITS) & ((1 << GAP_BITS) - 1));
     return Double.longBitsToDouble(ONE | bits << (MANTISSA_BITS - PART_BITS - GAP_BITS)) - 1;
   }
 
