@@ -191,6 +191,9 @@ public final class Graph {
           return centeredSum(body);
         }
       }
+      if (body.op == Op.MULTIPLY && left.equals(right)) {
+        return LinearSquares.of(this, left).orElseGet(() -> rowByRow(body));
+      }
       if ((body.op == Op.MULTIPLY || body.op == Op.DIVIDE) && !right.byRow) {
         Node total = sum(left, depth + 1);
         return overflows(total) ? rowByRow(body) : apply(body.op, total, right);

@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.DoubleStream;
 
 /** The data columns, and the parts of formulas that depend on them alone, computed once. */
 public final class Table {
@@ -33,6 +34,13 @@ public final class Table {
   double[][] tiles(Node node) {
     require(derived.containsKey(node) || (derived.size() + 1L) * rows() <= 2 * mostCells);
     return derived.computeIfAbsent(node, this::compute);
+  }
+
+  /** Returns a new array of a node's value in each row. */
+  double[] column(Node node) {
+    return node.isConstant()
+        ? DoubleStream.generate(node::constant).limit(rows()).toArray()
+        : Arrays.stream(compute(node)).flatMapToDouble(Arrays::stream).toArray();
   }
 
   /** Returns a node's sum over the rows, with what each addition rounds away put back. */

@@ -6,8 +6,11 @@ import dev.psdflux.numeric.BatchMath;
 import dev.psdflux.numeric.Elementary;
 import dev.psdflux.warp.TriangularLayer;
 import dev.psdflux.warp.Warp;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
 
@@ -27,6 +30,8 @@ public final class DefensiveMixture {
   private static final double EQUAL_SHARE = 0.2;
   private static final double DOMAIN_WIDTH_IN_SCALES = 3;
 
+  private static final SphericalComponent STUDENT_T = new SphericalComponent(1, TAIL_WIDTH, true);
+
   // A term this far below a sum, in logs, is lost in rounding.
   private static final double NEGLIGIBLE_LOG_TERM = 40;
 
@@ -36,6 +41,35 @@ public final class DefensiveMixture {
 
   /** Components that share a warp. Weights sum to 1 over the parts, and shares within each. */
   public record Part(double weight, Warp warp, List<SphericalComponent> components) {}
+
+  /**
+   * The part of {@link #tailsOf} that lies behind one guide's warp, on the model's side of it.
+   *
+   * @param logPeak the log of its weight times its density at the location
+   */
+  public record Tail(double[] location, double[] scale, double logPeak) {
+    /** Writes the density over that at the peak, without a logarithm. */
+    public void decay(double[][] axes, int count, double[] out, double[] spare) {
+      Arrays.fill(spare, 0, count, 1);
+      for (int axis = 0; axis < axes.length; axis++) {
+        double width = TAIL_WIDTH * scale[axis];
+        BatchMath.addSquaredDistance(spare, 0.5 / width / width, axes[axis], location[axis], count);
+      }
+      System.arraycopy(spare, 0, out, 0, count);
+      for (int power = 0; power < axes.length / 2; power++) {
+        BatchMath.multiply(out, spare, count);
+      }
+      if (axes.length % 2 == 1) {
+        for (int i = 0; i < count; i++) {
+          out[i] *= Math.sqrt(spare[i]);
+        }
+      }
+      Arrays.fill(spare, 0, count, 1);
+      for (int i = 0; i < count; i++) {
+        out[i] = spare[i] / out[i];
+      }
+    }
+  }
 
   /** Creates the mixture. */
   public DefensiveMixture(int dimension, List<Part> parts) {
@@ -49,18 +83,45 @@ public final class DefensiveMixture {
    * for exactly this distribution, so it is part of the model file's meaning and must not change.
    */
   public static DefensiveMixture tailsOf(Mixture mixture) {
-    List<SphericalComponent> studentT = List.of(new SphericalComponent(1, TAIL_WIDTH, true));
-    int count = mixture.guides().size();
-    return new DefensiveMixture(
-        mixture.dimension(),
-        mixture.guides().stream()
-            .map(
-                part ->
-                    new Part(
-                        PROPORTIONAL_SHARE * part.weight() + EQUAL_SHARE / count,
-                        part.warp().then(standardising(part)),
-                        studentT))
-            .toList());
+    List<Part> parts = new ArrayList<>();
+    for (Component guide : mixture.guides()) {
+      Tail tail = tailOf(guide, mixture);
+      Warp warp = guide.warp().then(TriangularLayer.standardising(tail.location, tail.scale));
+      parts.add(new Part(weightOf(guide, mixture), warp, List.of(STUDENT_T)));
+    }
+    return new DefensiveMixture(mixture.dimension(), parts);
+  }
+
+  /** Returns the same distribution, guide by guide. */
+  public static List<Tail> tailsBehindWarps(Mixture mixture) {
+    return mixture.guides().stream().map(guide -> tailOf(guide, mixture)).toList();
+  }
+
+  /** Replaces each point, with this probability, by a draw, and tells which. */
+  public void replaceSome(
+      UniformRandomProvider random,
+      double share,
+      double[][] axes,
+      int count,
+      IntConsumer replaced) {
+    // The gaps between the rows are geometric, which spares a random number for each row.
+    ZigguratSampler.Exponential exponential = ZigguratSampler.Exponential.of(random);
+    double meanGap = -1 / Elementary.log1p(-share);
+    IntStream.Builder chosen = IntStream.builder();
+    for (double row = Math.floor(meanGap * exponential.sample());
+        share > 0 && row < count;
+        row += 1 + Math.floor(meanGap * exponential.sample())) {
+      chosen.add((int) row);
+    }
+    int[] rows = chosen.build().toArray();
+    double[][] drawn = new double[dimension][rows.length];
+    draw(random, drawn, rows.length);
+    for (int i = 0; i < rows.length; i++) {
+      for (int axis = 0; axis < dimension; axis++) {
+        axes[axis][rows[i]] = drawn[axis][i];
+      }
+      replaced.accept(rows[i]);
+    }
   }
 
   /** Returns about how many nanoseconds the density at one point takes. */
@@ -149,8 +210,12 @@ public final class DefensiveMixture {
     return components.get(components.size() - 1);
   }
 
-  /** Returns a map that roughly standardises a model, weighting kernels by their coefficients. */
-  private static TriangularLayer standardising(Component part) {
+  private static double weightOf(Component guide, Mixture mixture) {
+    return PROPORTIONAL_SHARE * guide.weight() + EQUAL_SHARE / mixture.guides().size();
+  }
+
+  /** Roughly standardises a guide's model, weighting kernels by their coefficients. */
+  private static Tail tailOf(Component part, Mixture mixture) {
     PsdModel model = part.model();
     double[] weights = new double[model.size()];
     for (int root = 0; root < model.rank(); root++) {
@@ -177,6 +242,12 @@ public final class DefensiveMixture {
       }
       scale[axis] = Math.min(Math.sqrt(variance), (high - low) / DOMAIN_WIDTH_IN_SCALES);
     }
-    return TriangularLayer.standardising(location, scale);
+    double logVolume = Arrays.stream(scale).map(Elementary::log).sum();
+    return new Tail(
+        location,
+        scale,
+        Elementary.log(weightOf(part, mixture))
+            + STUDENT_T.logAtOrigin(location.length)
+            - logVolume);
   }
 }

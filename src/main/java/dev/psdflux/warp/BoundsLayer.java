@@ -115,6 +115,30 @@ public final class BoundsLayer implements Layer {
   }
 
   @Override
+  public boolean tracksInverse() {
+    return true;
+  }
+
+  @Override
+  public void inverse(double[][] axes, int count, double[][] scratch, double[] logJacobian) {
+    for (int axis = 0; axis < box.dimension(); axis++) {
+      boolean walled = Double.isFinite(box.low(axis)) || Double.isFinite(box.high(axis));
+      if (walled && Double.isInfinite(box.high(axis) - box.low(axis))) {
+        double side = Double.isFinite(box.low(axis)) ? 1 : -1;
+        double logUnit = logUnit(axis);
+        for (int i = 0; i < count; i++) {
+          logJacobian[i] += logUnit - side * axes[axis][i];
+        }
+      } else {
+        for (int i = 0; walled && i < count; i++) {
+          logJacobian[i] -= logStretch(axis, axes[axis][i]);
+        }
+      }
+    }
+    inverse(axes, count, scratch);
+  }
+
+  @Override
   public boolean isAxiswise() {
     return true;
   }

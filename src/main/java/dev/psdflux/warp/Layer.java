@@ -14,6 +14,16 @@ public interface Layer {
   /** Maps toward the user's coordinates. {@code scratch} holds two spare block-sized arrays. */
   void inverse(double[][] axes, int count, double[][] scratch);
 
+  /** Returns whether {@link #inverse(double[][], int, double[][], double[])} is offered. */
+  default boolean tracksInverse() {
+    return false;
+  }
+
+  /** Maps toward the user's coordinates, and adds what {@link #forward} would at each result. */
+  default void inverse(double[][] axes, int count, double[][] scratch, double[] logJacobian) {
+    throw new UnsupportedOperationException("this layer's inverse gives no Jacobian");
+  }
+
   /** Returns whether the map is affine. */
   default boolean isAffine() {
     return false;

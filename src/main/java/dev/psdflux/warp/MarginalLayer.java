@@ -60,6 +60,24 @@ final class MarginalLayer implements Layer {
   }
 
   @Override
+  public boolean tracksInverse() {
+    return true;
+  }
+
+  @Override
+  public void inverse(double[][] axes, int count, double[][] scratch, double[] logJacobian) {
+    for (int j = 0; j < mapped.length; j++) {
+      Curve curve = curves.get(j);
+      double[] values = axes[mapped[j]];
+      for (int i = 0; i < count; i++) {
+        int cell = Curve.cell(values[i]);
+        logJacobian[i] -= Elementary.log(curve.slope(cell, values[i]));
+        values[i] = curve.value(cell, values[i]);
+      }
+    }
+  }
+
+  @Override
   public boolean isAxiswise() {
     return true;
   }

@@ -54,6 +54,24 @@ final class RadialLayer implements Layer {
   }
 
   @Override
+  public boolean tracksInverse() {
+    return true;
+  }
+
+  @Override
+  public void inverse(double[][] axes, int count, double[][] scratch, double[] logJacobian) {
+    double[] factor = scratch[0];
+    radii(axes, count, factor);
+    for (int i = 0; i < count; i++) {
+      int cell = Curve.cell(factor[i]);
+      double slope = curve.slope(cell, factor[i]);
+      factor[i] = curve.value(cell, factor[i]) / factor[i];
+      logJacobian[i] -= (axes.length - 1) * Elementary.log(factor[i]) + Elementary.log(slope);
+    }
+    multiply(axes, count, factor);
+  }
+
+  @Override
   public String kind() {
     return KIND;
   }

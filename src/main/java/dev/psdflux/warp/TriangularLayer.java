@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A triangular (Knothe-Rosenblatt) map, x_k = mean_k + exp(scale_k) z_k, where both are sums of
@@ -115,16 +116,39 @@ public final class TriangularLayer implements Layer {
 
   @Override
   public void inverse(double[][] axes, int count, double[][] scratch) {
+    undo(axes, count, scratch, null);
+  }
+
+  @Override
+  public boolean tracksInverse() {
+    return true;
+  }
+
+  @Override
+  public void inverse(double[][] axes, int count, double[][] scratch, double[] logJacobian) {
+    undo(axes, count, scratch, logJacobian);
+  }
+
+  private void undo(
+      double[][] axes, int count, double[][] scratch, double @Nullable [] logJacobian) {
+    double fixedLogScale = 0;
     double[][] factors = axes.clone();
     for (int axis : order) {
       if (scaleTerms[axis].length > 0) {
         logScale(axis, factors, scratch[0], scaleVaries[axis] ? count : Math.min(count, 1));
         stretch(axis, axes[axis], 1, scratch[0], count);
+        fixedLogScale += scaleVaries[axis] || count == 0 ? 0 : scratch[0][0];
+        if (logJacobian != null && scaleVaries[axis]) {
+          BatchMath.addScaled(logJacobian, -1, scratch[0], count);
+        }
       }
       add(meanTerms[axis], 1, axes, factors, axes[axis], count);
       if (clamped[axis]) {
         factors[axis] = clamp(axes[axis], count);
       }
+    }
+    for (int i = 0; logJacobian != null && i < count; i++) {
+      logJacobian[i] -= fixedLogScale;
     }
   }
 

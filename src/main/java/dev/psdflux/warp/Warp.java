@@ -70,6 +70,15 @@ public record Warp(List<Layer> layers) {
     }
   }
 
+  /**
+   * Maps a block to the user's coordinates, and adds what {@link #forward} would at each result.
+   */
+  public void inverse(double[][] axes, int count, double[][] scratch, double[] logJacobian) {
+    for (int i = layers.size() - 1; i >= 0; i--) {
+      layers.get(i).inverse(axes, count, scratch, logJacobian);
+    }
+  }
+
   /** Maps a block to the user's coordinates in place. */
   public void inverse(double[][] axes, int count, double[][] scratch) {
     for (int i = layers.size() - 1; i >= 0; i--) {

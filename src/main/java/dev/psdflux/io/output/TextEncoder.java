@@ -65,17 +65,13 @@ final class TextEncoder implements SampleEncoder {
   }
 
   byte[] encode(double[] values, int rows) {
-    byte[] out = new byte[Math.multiplyExact(rows, longestLine)];
+    byte[] out = new byte[Math.multiplyExact(rows, longestLine) + NumberText.ROOM];
     int at = 0;
     int next = 0;
     for (int row = 0; row < rows; row++) {
       for (byte[] prefix : prefixes) {
         at = put(prefix, out, at);
-        String number = digits.apply(values[next++]);
-        for (int i = 0; i < number.length(); i++) {
-          out[at + i] = (byte) number.charAt(i);
-        }
-        at += number.length();
+        at = NumberText.write(values[next++], digits, out, at);
       }
       at = put(lineEnd, out, at);
     }
@@ -83,7 +79,12 @@ final class TextEncoder implements SampleEncoder {
   }
 
   private static int put(byte[] text, byte[] out, int at) {
-    System.arraycopy(text, 0, out, at, text.length);
+    // A call for each comma would cost as much as a number's digits.
+    if (text.length == 1) {
+      out[at] = text[0];
+    } else if (text.length > 1) {
+      System.arraycopy(text, 0, out, at, text.length);
+    }
     return at + text.length;
   }
 

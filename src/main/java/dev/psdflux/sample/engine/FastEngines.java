@@ -33,6 +33,7 @@ final class FastEngines {
   private final Lazy<UnitModel> model;
   private final Lazy<Double> mixtureCost;
   private final Lazy<Engine> mixture;
+  private final Lazy<SqueezeGrid> squeezeGrid;
   private final Map<Stage, Lazy<Priced>> stages = new EnumMap<>(Stage.class);
 
   /** An engine, with about how many nanoseconds it takes for a sample. */
@@ -57,6 +58,13 @@ final class FastEngines {
                     ? MixtureEnvelope.cost(model.get())
                     : Double.POSITIVE_INFINITY);
     mixture = new Lazy<>(() -> counted(new MixtureEnvelope(model.get())));
+    squeezeGrid =
+        new Lazy<>(
+            () -> {
+              SqueezeGrid grid = new SqueezeGrid(whole.get());
+              onBuilt.accept(grid.bytes());
+              return grid;
+            });
     for (Stage stage : Stage.values()) {
       stages.put(stage, new Lazy<>(() -> inModelCoordinates(choose(stage))));
     }
@@ -64,6 +72,10 @@ final class FastEngines {
 
   UnitModel model() {
     return whole.get();
+  }
+
+  SqueezeGrid squeezeGrid() {
+    return squeezeGrid.get();
   }
 
   /** Returns the engine of a stage, which draws in the model's coordinates. */

@@ -107,13 +107,21 @@ public final class MixtureSampler {
     return index -> built.get(index).engine(stage);
   }
 
+  FastEngines engines(int index) {
+    return tables.engines().get(index);
+  }
+
+  Scratch newScratch() {
+    return new Scratch(dimension, mostCenters, mostRoots);
+  }
+
   private int largest(ToIntFunction<PsdModel> measure) {
     return components.stream().map(Component::model).mapToInt(measure).max().orElseThrow();
   }
 
   /** One thread's access to the sampler. Blocks hold one array per axis, and have any size. */
   public final class Cursor {
-    private final Scratch scratch = new Scratch(dimension, mostCenters, mostRoots);
+    private final Scratch scratch = newScratch();
     private final int[] counts = new int[components.size()];
     private final int[] lastRows = new int[components.size()];
     private double[][] warpScratch = new double[Warp.SCRATCH_ARRAYS][0];

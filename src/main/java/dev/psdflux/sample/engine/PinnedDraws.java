@@ -2,10 +2,13 @@ package dev.psdflux.sample.engine;
 
 import dev.psdflux.api.Box;
 import dev.psdflux.mixture.Mixture;
+import dev.psdflux.numeric.Points;
 import dev.psdflux.warp.BoundsLayer;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntConsumer;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -41,17 +44,26 @@ public final class PinnedDraws {
 
   /** Turns such draws into NaN, which lies in no box. */
   public void discard(double[][] axes, int count, MixtureSampler.Cursor cursor) {
-    double[] logs = null;
+    IntStream.Builder beside = IntStream.builder();
+    forEachBesideWall(axes, count, beside);
+    int[] rows = beside.build().toArray();
+    if (rows.length > 0) {
+      double[] logs = new double[rows.length];
+      cursor.logDensity(Points.select(Arrays.copyOf(axes, walls.length), rows), rows.length, logs);
+      for (int j = 0; j < rows.length; j++) {
+        axes[0][rows[j]] = logs[j] == Double.NEGATIVE_INFINITY ? Double.NaN : axes[0][rows[j]];
+      }
+    }
+  }
+
+  /** Tells the rows that are so near a wall that doubles hardly resolve their distance. */
+  public void forEachBesideWall(double[][] axes, int count, IntConsumer found) {
     for (int axis = 0; axis < walls.length; axis++) {
       for (double wall : walls[axis]) {
         for (int i = nextBeside(wall, axes[axis], 0, count);
             i < count;
             i = nextBeside(wall, axes[axis], i + 1, count)) {
-          if (logs == null) {
-            logs = new double[count];
-            cursor.logDensity(axes, count, logs);
-          }
-          axes[axis][i] = logs[i] == Double.NEGATIVE_INFINITY ? Double.NaN : axes[axis][i];
+          found.accept(i);
         }
       }
     }

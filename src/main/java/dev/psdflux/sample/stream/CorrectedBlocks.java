@@ -41,11 +41,7 @@ final class CorrectedBlocks implements BlockSource {
       DefensiveMixture tails,
       SampleOptions options) {
     density = Backend.trueDensity(fitted);
-    if (options.rho().isPresent() || options.engine() != SampleOptions.Engine.FAST) {
-      throw new PsdFluxException(
-          ErrorCode.BAD_REQUEST,
-          "a correction needs exact draws, so it cannot be combined with rho or the paper engine");
-    }
+    requireExactDraws(options);
     this.sampler = sampler;
 
     this.tails = tails;
@@ -56,6 +52,25 @@ final class CorrectedBlocks implements BlockSource {
     watch = new BoundWatch(rejects ? bound.massAbove() : 1, options.warnings());
     logDensity = options.logDensity();
     rows = ModelBlocks.fastRows(fitted);
+  }
+
+  static void requireExactDraws(SampleOptions options) {
+    if (options.rho().isPresent() || options.engine() != SampleOptions.Engine.FAST) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          "a correction needs exact draws, so it cannot be combined with rho or the paper engine");
+    }
+  }
+
+  /** Returns a count of proposals rejected in a row, unless it is too long to be chance. */
+  static int drought(int rejected) {
+    if (rejected > LONGEST_DROUGHT) {
+      throw new PsdFluxException(
+          ErrorCode.FIT_FAILED,
+          rejected
+              + " proposals in a row were rejected, so the model does not match its density; fit it again");
+    }
+    return rejected;
   }
 
   @Override
@@ -74,13 +89,7 @@ final class CorrectedBlocks implements BlockSource {
       int count = propose(stage, random, workspace, tried);
       int before = filled;
       filled = admit(random, workspace, count, filled);
-      drought = filled > before ? 0 : drought + tried;
-      if (drought > LONGEST_DROUGHT) {
-        throw new PsdFluxException(
-            ErrorCode.FIT_FAILED,
-            drought
-                + " proposals in a row were rejected, so the model does not match its density; fit it again");
-      }
+      drought = drought(filled > before ? 0 : drought + tried);
     }
   }
 
@@ -116,19 +125,7 @@ final class CorrectedBlocks implements BlockSource {
       Stage stage, UniformRandomProvider random, Workspace workspace, int tried) {
     double[][] axes = workspace.spareAxes;
     workspace.cursor.draw(sampler.fastEngines(stage), random, axes, tried);
-    int[] tailRows = workspace.spareRows;
-    int tailCount = 0;
-    for (int row = 0; row < tried; row++) {
-      tailRows[tailCount] = row;
-      tailCount += random.nextDouble() < bound.tailShare() ? 1 : 0;
-    }
-    double[][] fromTails = new double[axes.length][tailCount];
-    tails.draw(random, fromTails, tailCount);
-    for (int axis = 0; axis < axes.length; axis++) {
-      for (int i = 0; i < tailCount; i++) {
-        axes[axis][tailRows[i]] = fromTails[axis][i];
-      }
-    }
+    tails.replaceSome(random, bound.tailShare(), axes, tried, row -> {});
     int count = refusal.keep(axes, tried, workspace);
     double[][] logs = workspace.spareColumns;
     workspace.cursor.logDensity(axes, count, logs[0]);

@@ -6,6 +6,7 @@ import dev.psdflux.sample.engine.ModelCursor;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Outputs;
 import java.util.Objects;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** All that one thread needs to fill a block. A model's streams borrow these from one pool. */
@@ -33,6 +34,7 @@ final class Workspace {
   private final @Nullable Density density;
   private Density.@Nullable Evaluator evaluator;
   private OutputBlocks.@Nullable Room room;
+  private SqueezedBlocks.@Nullable Room squeezeRoom;
 
   Workspace(MixtureSampler sampler, Fitted fitted, int rows) {
     cursor = new ModelCursor(fitted, sampler);
@@ -61,9 +63,17 @@ final class Workspace {
     return room;
   }
 
+  SqueezedBlocks.Room squeezeRoom(Supplier<SqueezedBlocks.Room> maker) {
+    if (squeezeRoom == null) {
+      squeezeRoom = maker.get();
+    }
+    return squeezeRoom;
+  }
+
   /** Returns about how much memory this takes. */
   long bytes() {
     return cursor.bytes()
+        + (squeezeRoom == null ? 0 : squeezeRoom.bytes())
         + (room == null ? 0 : room.bytes())
         + (evaluator == null ? 0 : evaluator.bytes())
         + (long) Double.BYTES * allowed.length * (2L * axes.length + 2 * EXTRA_COLUMNS + 1);
