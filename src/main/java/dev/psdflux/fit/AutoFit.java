@@ -40,7 +40,6 @@ import dev.psdflux.numeric.Elementary;
 import dev.psdflux.sample.engine.MixtureSampler;
 import dev.psdflux.sample.engine.ModelCursor;
 import dev.psdflux.target.Form;
-import dev.psdflux.warp.PolytopeLayer;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -183,13 +182,10 @@ final class AutoFit {
     }
     ModelGrowth growth = new ModelGrowth(run, target, adaptation.best());
     boolean boxed = run.density.box().isBounded() || run.density.form() == Form.SQRT_DENSITY;
-    // A plain model would waste many draws on a flat face, which a warp sends to infinity.
-    boolean faced =
-        adaptation.best().transport().maps().stream()
-            .flatMap(map -> map.warp().layers().stream())
-            .anyMatch(PolytopeLayer.class::isInstance);
+    // A plain model may waste most of its draws on a constraint whose faces a warp can take.
+    boolean cut = run.density.constrained() && run.options.warp();
     if (boxed
-        && !faced
+        && !cut
         && isAdapting(adaptation)
         && !hasUndeclaredEdge(adaptation.best())
         && run.oracle.remaining() > PLAIN_EVALUATIONS

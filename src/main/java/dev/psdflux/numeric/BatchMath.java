@@ -31,6 +31,19 @@ public final class BatchMath {
     }
   }
 
+  /** Replaces each value by {@code factor * value + shift}. */
+  public static void affine(double[] values, double factor, double shift, int count) {
+    if (count < SHORTEST_VECTOR) {
+      for (int i = count - 1; i >= 0; i--) {
+        values[i] = factor * values[i] + shift;
+      }
+      return;
+    }
+    for (int i = 0; i < count; i++) {
+      values[i] = factor * values[i] + shift;
+    }
+  }
+
   /** Multiplies {@code target} by {@code factors}, element by element. */
   public static void multiply(double[] target, double[] factors, int count) {
     for (int i = 0; i < count; i++) {

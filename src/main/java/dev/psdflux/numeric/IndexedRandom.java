@@ -20,6 +20,14 @@ public final class IndexedRandom {
     return new XoShiRo256PlusPlus(first, second, third, second ^ mix(third + 6 * GOLDEN));
   }
 
+  /**
+   * Returns a uniform number from 1 up to 2, from a word's upper 52 bits. On Java 17 a cast from
+   * long waits for its register's last value, which chains a loop's steps together.
+   */
+  public static double oneToTwo(long word) {
+    return Double.longBitsToDouble(Double.doubleToRawLongBits(1) | word >>> 12);
+  }
+
   static long mix(long value) {
     long mixed = (value ^ (value >>> 30)) * 0xbf58476d1ce4e5b9L;
     mixed = (mixed ^ (mixed >>> 27)) * 0x94d049bb133111ebL;

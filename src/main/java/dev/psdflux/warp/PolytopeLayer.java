@@ -1,6 +1,7 @@
 package dev.psdflux.warp;
 
 import dev.psdflux.api.Box;
+import dev.psdflux.numeric.BatchMath;
 import dev.psdflux.numeric.Elementary;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -60,17 +61,18 @@ public final class PolytopeLayer implements Layer {
 
   @Override
   public void forward(double[][] axes, int count, double[] logJacobian) {
-    Intervals intervals = new Intervals(count);
+    double[] lows = new double[count];
+    double[] highs = new double[count];
     // Last first, so that each variable still sees the inputs of the earlier ones.
     for (int axis = facesOf.length - 1; axis >= 0; axis--) {
       if (facesOf[axis].length == 0) {
         continue;
       }
-      intervals.find(axis, axes);
+      findBounds(axis, axes, count, lows, highs);
       double[] values = axes[axis];
       for (int i = 0; i < count; i++) {
-        double low = intervals.low[i];
-        double high = intervals.high[i];
+        double low = lows[i];
+        double high = highs[i];
         boolean inside = values[i] > low && values[i] < high;
         double fromLow = inside ? logDistance(values[i], low) : 0;
         double fromHigh = inside ? logDistance(values[i], high) : 0;
@@ -84,18 +86,22 @@ public final class PolytopeLayer implements Layer {
   /** A draw for which rounding leaves no room becomes NaN, which streams refuse. */
   @Override
   public void inverse(double[][] axes, int count, double[][] scratch) {
-    Intervals intervals = new Intervals(count);
+    double[] lows = scratch.length < 2 ? new double[count] : scratch[0];
+    double[] highs = scratch.length < 2 ? new double[count] : scratch[1];
     for (int axis = 0; axis < facesOf.length; axis++) {
       if (facesOf[axis].length == 0) {
         continue;
       }
-      intervals.find(axis, axes);
+      findBounds(axis, axes, count, lows, highs);
       double[] values = axes[axis];
       for (int i = 0; i < count; i++) {
-        double value = between(intervals.low[i], intervals.high[i], values[i]);
-        double lowest = Math.nextUp(intervals.safeLow[i]);
-        double highest = Math.nextDown(intervals.safeHigh[i]);
-        values[i] = lowest <= highest ? Math.min(Math.max(value, lowest), highest) : Double.NaN;
+        values[i] = between(lows[i], highs[i], values[i]);
+      }
+      double guard = widestMargin(axis, axes, count);
+      for (int i = 0; i < count; i++) {
+        if (!(values[i] - lows[i] > guard && highs[i] - values[i] > guard)) {
+          values[i] = keptOffFaces(axis, axes, i);
+        }
       }
     }
   }
@@ -128,70 +134,94 @@ public final class PolytopeLayer implements Layer {
     }
     double odds = Elementary.exp(-Math.abs(mapped));
     double distance = (high - low) * (odds / (1 + odds));
-    return mapped < 0 ? low + distance : high - distance;
+    // A branch here would be mispredicted half of the time.
+    long above = Double.doubleToRawLongBits(high - distance);
+    long below = Double.doubleToRawLongBits(low + distance);
+    return Double.longBitsToDouble(
+        above ^ ((above ^ below) & (Double.doubleToRawLongBits(mapped) >> 63)));
+  }
+
+  /** Writes the bounds that the earlier variables leave one variable at each point of a block. */
+  private void findBounds(int axis, double[][] axes, int count, double[] lows, double[] highs) {
+    for (int side = -1; side <= 1; side += 2) {
+      double[] bounds = side < 0 ? lows : highs;
+      boolean found = false;
+      for (HalfSpace face : facesOf[axis]) {
+        if (face.normal()[axis] != side) {
+          continue;
+        }
+        double[] own = found ? new double[count] : bounds;
+        Arrays.fill(own, 0, count, side * face.offset());
+        for (int earlier = 0; earlier < axis; earlier++) {
+          if (face.normal()[earlier] != 0) {
+            BatchMath.addScaled(own, -side * face.normal()[earlier], axes[earlier], count);
+          }
+        }
+        if (found) {
+          tighten(bounds, own, side, count);
+        }
+        found = true;
+      }
+      if (!found) {
+        Arrays.fill(bounds, 0, count, side * Double.POSITIVE_INFINITY);
+      }
+    }
+  }
+
+  private static void tighten(double[] bounds, double[] others, int side, int count) {
+    for (int i = 0; i < count; i++) {
+      bounds[i] = side * Math.min(side * bounds[i], side * others[i]);
+    }
+  }
+
+  // Earlier variables keep further off, which leaves the later ones room for their own margins.
+  private double margin(int axis) {
+    return EPSILON * (facesOf.length + 1) * (facesOf.length - axis);
+  }
+
+  /** Returns a distance from the faces beyond which no point of a block needs to be moved. */
+  private double widestMargin(int axis, double[][] axes, int count) {
+    double[] largest = new double[axis];
+    for (int earlier = 0; earlier < axis; earlier++) {
+      double most = 0;
+      for (int i = 0; i < count; i++) {
+        most = Math.abs(axes[earlier][i]) > most ? Math.abs(axes[earlier][i]) : most;
+      }
+      largest[earlier] = most;
+    }
+    double widest = 0;
+    for (HalfSpace face : facesOf[axis]) {
+      double magnitude = Math.abs(face.offset());
+      for (int earlier = 0; earlier < axis; earlier++) {
+        magnitude += Math.abs(face.normal()[earlier]) * largest[earlier];
+      }
+      widest = Math.max(widest, magnitude);
+    }
+    return 4 * margin(axis) * widest + Double.MIN_NORMAL;
   }
 
   /**
-   * The bounds of one variable at each point of a block. The safe ones are further in by the most
-   * that rounding can move a face: a density may have a pole there, and sum its terms in any order.
+   * Returns a value moved inside each face by the most that rounding can move the face. A density
+   * may have a pole there, and sum its terms in any order.
    */
-  private final class Intervals {
-    final double[] low;
-    final double[] high;
-    final double[] safeLow;
-    final double[] safeHigh;
-    private final double[] slack;
-    private final double[] magnitude;
-
-    Intervals(int count) {
-      low = new double[count];
-      high = new double[count];
-      safeLow = new double[count];
-      safeHigh = new double[count];
-      slack = new double[count];
-      magnitude = new double[count];
-    }
-
-    void find(int axis, double[][] axes) {
-      Arrays.fill(low, Double.NEGATIVE_INFINITY);
-      Arrays.fill(safeLow, Double.NEGATIVE_INFINITY);
-      Arrays.fill(high, Double.POSITIVE_INFINITY);
-      Arrays.fill(safeHigh, Double.POSITIVE_INFINITY);
-      // Earlier variables keep further off, which leaves the later ones room for their own margins.
-      double margin = EPSILON * (facesOf.length + 1) * (facesOf.length - axis);
-      for (HalfSpace face : facesOf[axis]) {
-        sumEarlierTerms(face, axis, axes);
-        if (face.normal()[axis] > 0) {
-          for (int i = 0; i < slack.length; i++) {
-            high[i] = Math.min(high[i], slack[i]);
-            safeHigh[i] = Math.min(safeHigh[i], slack[i] - margin * magnitude[i]);
-          }
-        } else {
-          for (int i = 0; i < slack.length; i++) {
-            low[i] = Math.max(low[i], -slack[i]);
-            safeLow[i] = Math.max(safeLow[i], margin * magnitude[i] - slack[i]);
-          }
-        }
-      }
-    }
-
-    private void sumEarlierTerms(HalfSpace face, int axis, double[][] axes) {
-      Arrays.fill(slack, face.offset());
-      Arrays.fill(magnitude, Math.abs(face.offset()));
+  private double keptOffFaces(int axis, double[][] axes, int row) {
+    double low = Double.NEGATIVE_INFINITY;
+    double high = Double.POSITIVE_INFINITY;
+    for (HalfSpace face : facesOf[axis]) {
+      double slack = face.offset();
+      double magnitude = Math.abs(slack);
       for (int earlier = 0; earlier < axis; earlier++) {
-        double coefficient = face.normal()[earlier];
-        double[] values = axes[earlier];
-        if (coefficient != 0) {
-          for (int i = 0; i < slack.length; i++) {
-            slack[i] -= coefficient * values[i];
-            magnitude[i] += Math.abs(coefficient * values[i]);
-          }
-        }
+        double term = face.normal()[earlier] == 0 ? 0 : face.normal()[earlier] * axes[earlier][row];
+        slack -= term;
+        magnitude += Math.abs(term);
       }
       // On the face, the variable's own term is the slack.
-      for (int i = 0; i < slack.length; i++) {
-        magnitude[i] += Math.abs(slack[i]);
-      }
+      double safe = slack - margin(axis) * (magnitude + Math.abs(slack));
+      low = face.normal()[axis] < 0 ? Math.max(low, -safe) : low;
+      high = face.normal()[axis] > 0 ? Math.min(high, safe) : high;
     }
+    double lowest = Math.nextUp(low);
+    double highest = Math.nextDown(high);
+    return lowest <= highest ? Math.min(Math.max(axes[axis][row], lowest), highest) : Double.NaN;
   }
 }

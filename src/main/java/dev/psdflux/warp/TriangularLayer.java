@@ -147,8 +147,8 @@ public final class TriangularLayer implements Layer {
         factors[axis] = clamp(axes[axis], count);
       }
     }
-    for (int i = 0; logJacobian != null && i < count; i++) {
-      logJacobian[i] -= fixedLogScale;
+    if (logJacobian != null) {
+      BatchMath.affine(logJacobian, 1, -fixedLogScale, count);
     }
   }
 
@@ -236,10 +236,7 @@ public final class TriangularLayer implements Layer {
         values[i] *= Elementary.exp(sign * logScale[i]);
       }
     } else if (count > 0) {
-      double factor = Elementary.exp(sign * logScale[0]);
-      for (int i = 0; i < count; i++) {
-        values[i] *= factor;
-      }
+      BatchMath.affine(values, Elementary.exp(sign * logScale[0]), 0, count);
     }
   }
 
@@ -248,9 +245,7 @@ public final class TriangularLayer implements Layer {
     for (Term term : terms) {
       double weight = sign * term.coefficient();
       if (term.first() == Term.NONE) {
-        for (int i = 0; i < count; i++) {
-          sum[i] += weight;
-        }
+        BatchMath.affine(sum, 1, weight, count);
       } else if (term.second() == Term.NONE) {
         BatchMath.addScaled(sum, weight, axes[term.first()], count);
       } else {

@@ -2,6 +2,7 @@ package dev.psdflux.sample.engine;
 
 import dev.psdflux.numeric.AliasTable;
 import dev.psdflux.numeric.Checkpoint;
+import dev.psdflux.numeric.IndexedRandom;
 import java.util.List;
 import org.apache.commons.rng.UniformRandomProvider;
 
@@ -19,9 +20,6 @@ final class LeafEnvelope implements Engine {
   private static final int VALUE = 2;
   private static final int REMAINDER = 3;
   private static final int SLOPES = 4;
-
-  // A signed random long times this lies in [-1, 1].
-  private static final double PER_LONG = 0x1p-63;
 
   private final UnitModel model;
   private final int dimension;
@@ -48,8 +46,8 @@ final class LeafEnvelope implements Engine {
       squeezes[at + REMAINDER] = leaf.remainder();
       for (int axis = 0; axis < dimension; axis++) {
         boxes[2 * (index * dimension + axis)] = leaf.center()[axis];
-        boxes[2 * (index * dimension + axis) + 1] = leaf.half()[axis] * PER_LONG;
-        squeezes[at + SLOPES + axis] = leaf.slopes()[axis] * PER_LONG;
+        boxes[2 * (index * dimension + axis) + 1] = leaf.half()[axis];
+        squeezes[at + SLOPES + axis] = leaf.slopes()[axis];
       }
     }
     table = new AliasTable(weights);
@@ -105,11 +103,16 @@ final class LeafEnvelope implements Engine {
     return waiting;
   }
 
+  /** Returns a uniform number from -1 up to 1. */
+  private static double offset(UniformRandomProvider random) {
+    return 2 * IndexedRandom.oneToTwo(random.nextLong()) - 3;
+  }
+
   private void place(
       UniformRandomProvider random, int[] picks, int count, int axis, double[] out, int first) {
     for (int i = 0; i < count; i++) {
       int at = 2 * ((picks[i] >> 1) * dimension + axis);
-      out[first + i] = boxes[at] + boxes[at + 1] * (double) random.nextLong();
+      out[first + i] = boxes[at] + boxes[at + 1] * offset(random);
     }
   }
 
@@ -121,7 +124,7 @@ final class LeafEnvelope implements Engine {
       if ((pick & 1) == 0) {
         for (int axis = 0; axis < dimension; axis++) {
           int at = pick * dimension + 2 * axis;
-          axes[axis][row] = boxes[at] + boxes[at + 1] * (double) random.nextLong();
+          axes[axis][row] = boxes[at] + boxes[at + 1] * offset(random);
         }
         return 0;
       }
@@ -143,7 +146,7 @@ final class LeafEnvelope implements Engine {
     int at = leaf * (SLOPES + dimension);
     double linear = squeezes[at + VALUE];
     for (int axis = 0; axis < dimension; axis++) {
-      double offset = (double) random.nextLong();
+      double offset = offset(random);
       int box = 2 * (leaf * dimension + axis);
       axes[axis][row] = boxes[box] + boxes[box + 1] * offset;
       linear += squeezes[at + SLOPES + axis] * offset;

@@ -11,7 +11,7 @@ final class SqueezeGrid {
   static final int MAX_DIMENSION = 2;
 
   private static final int[] CELLS_PER_AXIS = {1024, 128};
-  // A value, a remainder and a slope for each axis.
+  // The value at the grid's origin, a remainder, and a slope for each axis.
   private static final int FIELDS = 2 + MAX_DIMENSION;
 
   private final int side;
@@ -41,6 +41,8 @@ final class SqueezeGrid {
       cells[FIELDS * cell + 1] = leaf.remainder();
       for (int axis = 0; axis < half.length; axis++) {
         cells[FIELDS * cell + 2 + axis] = 2 * leaf.slopes()[axis];
+        cells[FIELDS * cell] -=
+            2 * leaf.slopes()[axis] * ((axis == 0 ? cell % side : cell / side) + 0.5);
       }
     }
   }
@@ -54,20 +56,21 @@ final class SqueezeGrid {
     double[] xs = points[0];
     // With one variable the second rate is 0, so any numbers serve.
     double[] ys = points[points.length - 1];
+    double left = origin[0];
+    double bottom = origin[1];
+    double across = rates[0];
+    double up = rates[1];
+    double limit = side;
     for (int i = 0; i < count; i++) {
-      double x = (xs[i] - origin[0]) * rates[0];
-      double y = (ys[i] - origin[1]) * rates[1];
-      if (!(x >= 0 && x < side && y >= 0 && y < side)) {
+      double x = (xs[i] - left) * across;
+      double y = (ys[i] - bottom) * up;
+      if (!(x >= 0 && x < limit && y >= 0 && y < limit)) {
         low[i] = 0;
         high[i] = Double.POSITIVE_INFINITY;
         continue;
       }
-      int column = (int) x;
-      int row = (int) y;
-      int at = FIELDS * (row * side + column);
-      double root =
-          Math.abs(
-              cells[at] + cells[at + 2] * (x - column - 0.5) + cells[at + 3] * (y - row - 0.5));
+      int at = FIELDS * ((int) y * side + (int) x);
+      double root = Math.abs(cells[at] + cells[at + 2] * x + cells[at + 3] * y);
       double least = root - cells[at + 1];
       double most = root + cells[at + 1];
       least = (least + Math.abs(least)) / 2;

@@ -5,6 +5,7 @@ import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.model.BoxIntegrals;
 import dev.psdflux.model.PsdModel;
+import dev.psdflux.numeric.BatchMath;
 import dev.psdflux.numeric.Elementary;
 import dev.psdflux.numeric.Lazy;
 import java.util.Arrays;
@@ -156,11 +157,7 @@ final class UnitModel {
   void toModel(double[][] axes, int count) {
     for (int axis = 0; axis < dimension; axis++) {
       double[] values = axes[axis];
-      double shift = origin[axis];
-      double step = 1 / scales[axis];
-      for (int i = 0; i < count; i++) {
-        values[i] = shift + step * values[i];
-      }
+      BatchMath.affine(values, 1 / scales[axis], origin[axis], count);
       if (walled(axis)) {
         clamp(values, count, domain.low(axis), domain.high(axis));
       }
@@ -173,18 +170,22 @@ final class UnitModel {
       double[] values = axes[axis];
       double from = domain.low(axis);
       double to = domain.high(axis);
-      for (int i = 0; i < count; i++) {
+      int checked = walled(axis) ? count : 0;
+      for (int i = 0; i < checked; i++) {
         if (!(values[i] >= from && values[i] <= to)) {
           logWeights[i] = Double.NEGATIVE_INFINITY;
         }
-        values[i] = (values[i] - origin[axis]) * scales[axis];
       }
+      BatchMath.affine(values, 1, -origin[axis], count);
+      BatchMath.affine(values, scales[axis], 0, count);
     }
   }
 
   private static void clamp(double[] values, int count, double from, double to) {
     for (int i = 0; i < count; i++) {
-      values[i] = Math.min(Math.max(values[i], from), to);
+      if (values[i] < from || values[i] > to) {
+        values[i] = values[i] < from ? from : to;
+      }
     }
   }
 

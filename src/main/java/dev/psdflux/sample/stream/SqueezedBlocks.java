@@ -6,6 +6,7 @@ import dev.psdflux.mixture.Fitted;
 import dev.psdflux.mixture.RejectionBound;
 import dev.psdflux.numeric.Checkpoint;
 import dev.psdflux.numeric.Elementary;
+import dev.psdflux.numeric.IndexedRandom;
 import dev.psdflux.numeric.Points;
 import dev.psdflux.sample.engine.MixtureSampler;
 import dev.psdflux.sample.engine.PinnedDraws;
@@ -122,10 +123,13 @@ final class SqueezedBlocks implements BlockSource {
     for (int i = 0; i < count; i++) {
       scaled[i] = Elementary.exp(logs[i] - shift - logFactor[i]);
     }
+    for (int i = 0; i < count; i++) {
+      uniforms[i] = IndexedRandom.oneToTwo(random.nextLong()) - 1;
+    }
     int[] listed = workspace.spareRows;
     int open = 0;
     for (int i = 0; i < count; i++) {
-      uniforms[i] = random.nextDouble();
+
       // The watch needs the exact figure wherever the target may pass the bound. NaN is open too.
       double verdict = (uniforms[i] * low[i] - scaled[i]) * (uniforms[i] * high[i] - scaled[i]);
       if (!(verdict > 0 && scaled[i] <= low[i])) {
