@@ -32,6 +32,8 @@ public final class DefensiveMixture {
 
   private static final SphericalComponent STUDENT_T = new SphericalComponent(1, TAIL_WIDTH, true);
 
+  // Below this a sum of densities may have underflowed, and is taken again in logs.
+  private static final double LEAST_PLAIN_SUM = 1e-200;
   // A term this far below a sum, in logs, is lost in rounding.
   private static final double NEGLIGIBLE_LOG_TERM = 40;
 
@@ -176,6 +178,7 @@ public final class DefensiveMixture {
     double[][] latent = new double[dimension][count];
     double[] logFactors = new double[count];
     double[] squares = new double[count];
+    double[] sums = new double[count];
     Arrays.fill(out, 0, count, Double.NEGATIVE_INFINITY);
     for (Part part : parts) {
       for (int axis = 0; axis < dimension; axis++) {
@@ -187,16 +190,29 @@ public final class DefensiveMixture {
       for (double[] values : latent) {
         BatchMath.addSquaredDistance(squares, 1, values, 0, count);
       }
+      Arrays.fill(sums, 0);
+      double logUnit = part.components().get(0).logAtOrigin(dimension);
       for (SphericalComponent component : part.components()) {
-        double logAtOrigin = component.logAtOrigin(dimension);
-        for (int i = 0; i < count; i++) {
-          double term = logFactors[i] + logAtOrigin - component.logDecay(dimension, squares[i]);
-          if (term > out[i] - NEGLIGIBLE_LOG_TERM && term < Double.POSITIVE_INFINITY) {
-            out[i] = Elementary.logAddExp(out[i], term);
-          }
+        component.addDensity(dimension, logUnit, squares, count, sums);
+      }
+      for (int i = 0; i < count; i++) {
+        double log =
+            sums[i] > LEAST_PLAIN_SUM
+                ? logUnit + Elementary.log(sums[i])
+                : farLog(part, squares[i]);
+        double term = logFactors[i] + log;
+        if (term > out[i] - NEGLIGIBLE_LOG_TERM && term < Double.POSITIVE_INFINITY) {
+          out[i] = term > out[i] + NEGLIGIBLE_LOG_TERM ? term : Elementary.logAddExp(out[i], term);
         }
       }
     }
+  }
+
+  private double farLog(Part part, double square) {
+    return part.components().stream()
+        .mapToDouble(
+            component -> component.logAtOrigin(dimension) - component.logDecay(dimension, square))
+        .reduce(Double.NEGATIVE_INFINITY, Elementary::logAddExp);
   }
 
   private static SphericalComponent pick(List<SphericalComponent> components, double uniform) {

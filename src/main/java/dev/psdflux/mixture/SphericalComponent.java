@@ -22,6 +22,26 @@ public record SphericalComponent(double share, double width, boolean heavy) {
     return Elementary.log(share * gamma) - dimension * (LOG_TWO_PI / 2 + Elementary.log(width));
   }
 
+  /** Adds the share times the density at these squared distances, over e to the {@code logUnit}. */
+  void addDensity(int dimension, double logUnit, double[] squares, int count, double[] sums) {
+    double peak = Elementary.exp(logAtOrigin(dimension) - logUnit);
+    double rate = 1 / (2 * width * width);
+    if (!heavy) {
+      for (int i = 0; i < count; i++) {
+        sums[i] += peak * Elementary.exp(-rate * squares[i]);
+      }
+      return;
+    }
+    for (int i = 0; i < count; i++) {
+      double base = 1 + rate * squares[i];
+      double power = dimension % 2 == 0 ? base : base * Math.sqrt(base);
+      for (int twice = 2; twice <= dimension; twice += 2) {
+        power *= base;
+      }
+      sums[i] += peak / power;
+    }
+  }
+
   /** Returns how far the log density has fallen at this squared distance from the origin. */
   double logDecay(int dimension, double squaredRadius) {
     double half = squaredRadius / (2 * width * width);

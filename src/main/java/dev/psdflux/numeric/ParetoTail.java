@@ -33,12 +33,9 @@ public record ParetoTail(double shape, double largest) {
 
   /** Returns the tail of these weights, which are 0 or more. */
   public static ParetoTail of(double[] weights) {
-    double[] sorted = weights.clone();
-    Arrays.sort(sorted);
-    int from = Math.max(0, sorted.length - length(sorted.length));
-    return ofLargest(
-        Arrays.copyOfRange(sorted, from, sorted.length),
-        Arrays.stream(sorted).sum() / sorted.length);
+    double[] rising = Points.select(weights, Points.largest(weights, length(weights.length)));
+    Arrays.sort(rising);
+    return ofLargest(rising, Arrays.stream(weights).sum() / weights.length);
   }
 
   /** Returns the tail, given the {@link #length} largest weights in rising order and the mean. */

@@ -1,6 +1,9 @@
 package dev.psdflux.numeric;
 
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import org.apache.commons.math3.util.KthSelector;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /** Helpers for blocks of points, held as one array per axis, and for their log weights. */
@@ -116,9 +119,18 @@ public final class Points {
 
   /** Returns the indices of the largest values, largest first. Ties keep their order. */
   public static int[] largest(double[] values, int count) {
-    Integer[] order = new Integer[values.length];
-    Arrays.setAll(order, i -> i);
-    Arrays.sort(order, (left, right) -> Double.compare(values[right], values[left]));
-    return Arrays.stream(order).limit(count).mapToInt(Integer::intValue).toArray();
+    double cut = Double.NEGATIVE_INFINITY;
+    // Selecting first spares sorting the many values that are not wanted.
+    if (count > 0 && count < values.length / 2 && Arrays.stream(values).noneMatch(Double::isNaN)) {
+      cut = new KthSelector().select(values.clone(), null, values.length - count);
+    }
+    List<Integer> order = new ArrayList<>();
+    for (int i = 0; i < values.length; i++) {
+      if (!(values[i] < cut)) {
+        order.add(i);
+      }
+    }
+    order.sort((left, right) -> Double.compare(values[right], values[left]));
+    return order.stream().limit(count).mapToInt(Integer::intValue).toArray();
   }
 }
