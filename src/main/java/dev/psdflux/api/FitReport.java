@@ -2,6 +2,7 @@ package dev.psdflux.api;
 
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** How good a fit is. Only psdflux implements this; later releases may add methods. */
 public interface FitReport {
@@ -37,6 +38,14 @@ public interface FitReport {
    */
   default Map<String, Double> given() {
     return Map.of();
+  }
+
+  /**
+   * Returns a line that says which data were fitted, if any, such as "read 20 rows of load and
+   * length from spring.csv". After loading a model, or from a server, it names no file.
+   */
+  default Optional<String> dataRead() {
+    return Optional.empty();
   }
 
   /** Returns what the user should know, with what to try. */

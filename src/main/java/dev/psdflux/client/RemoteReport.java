@@ -5,11 +5,13 @@ import dev.psdflux.api.FitReport;
 import dev.psdflux.api.Input;
 import dev.psdflux.io.output.ReportJson;
 import dev.psdflux.mixture.Report;
+import dev.psdflux.target.DataRead;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a report, and the values of inputs, as a server writes them. */
 final class RemoteReport {
@@ -34,7 +36,13 @@ final class RemoteReport {
         texts(json.path("warnings")),
         details,
         inputs,
-        numbers(json.path("given")));
+        numbers(json.path("given")),
+        data(json.path("data")));
+  }
+
+  private static @Nullable DataRead data(JsonNode json) {
+    List<String> names = texts(json.path(json.has("rows") ? "columns" : "variables"));
+    return names.isEmpty() ? null : new DataRead(json.path("rows").asInt(), names, "");
   }
 
   /** Returns the members of an object that are numbers, in their order. */

@@ -117,6 +117,7 @@ public final class Member implements Model {
         warnings,
         details,
         inputs(),
-        InputValues.named(inputs(), values));
+        InputValues.named(inputs(), values),
+        whole.data());
   }
 }

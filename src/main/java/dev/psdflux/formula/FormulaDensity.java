@@ -3,6 +3,7 @@ package dev.psdflux.formula;
 import dev.psdflux.api.Box;
 import dev.psdflux.api.Input;
 import dev.psdflux.graph.Expression;
+import dev.psdflux.target.DataRead;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Form;
 import dev.psdflux.target.Structure;
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param formula absent if the values come from elsewhere
  * @param where the constraint, if any; a point is allowed where it is neither 0 nor NaN
  * @param text writes the problem as self-contained JSON
+ * @param data the rows and columns in use, if any
  */
 public record FormulaDensity(
     List<String> names,
@@ -26,7 +28,8 @@ public record FormulaDensity(
     Form form,
     @Nullable Expression formula,
     @Nullable Expression where,
-    Supplier<String> text)
+    Supplier<String> text,
+    @Nullable DataRead data)
     implements Density {
 
   @Override

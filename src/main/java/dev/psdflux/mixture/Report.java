@@ -2,10 +2,13 @@ package dev.psdflux.mixture;
 
 import dev.psdflux.api.FitReport;
 import dev.psdflux.api.Input;
+import dev.psdflux.target.DataRead;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** The figures of a finished fit. All are finite. */
 public record Report(
@@ -19,7 +22,8 @@ public record Report(
     List<String> warnings,
     Map<String, Double> details,
     List<Input> inputs,
-    Map<String, Double> given)
+    Map<String, Double> given,
+    @Nullable DataRead data)
     implements FitReport {
   /** Copies the collections, keeping their order. */
   public Report {
@@ -28,6 +32,34 @@ public record Report(
     details = Collections.unmodifiableMap(new LinkedHashMap<>(details));
     inputs = List.copyOf(inputs);
     given = Collections.unmodifiableMap(new LinkedHashMap<>(given));
+  }
+
+  /** Creates a report that names no data. */
+  public Report(
+      boolean converged,
+      List<String> variables,
+      double hellinger,
+      double logIntegral,
+      double logIntegralError,
+      long evaluations,
+      int centers,
+      List<String> warnings,
+      Map<String, Double> details,
+      List<Input> inputs,
+      Map<String, Double> given) {
+    this(
+        converged,
+        variables,
+        hellinger,
+        logIntegral,
+        logIntegralError,
+        evaluations,
+        centers,
+        warnings,
+        details,
+        inputs,
+        given,
+        null);
   }
 
   /** Creates the report of a density without inputs. */
@@ -68,6 +100,29 @@ public record Report(
         warnings,
         details,
         ranges,
-        given);
+        given,
+        data);
+  }
+
+  /** Returns a copy that names these data. */
+  public Report reading(@Nullable DataRead read) {
+    return new Report(
+        converged,
+        variables,
+        hellinger,
+        logIntegral,
+        logIntegralError,
+        evaluations,
+        centers,
+        warnings,
+        details,
+        inputs,
+        given,
+        read);
+  }
+
+  @Override
+  public Optional<String> dataRead() {
+    return Optional.ofNullable(data).map(DataRead::text);
   }
 }

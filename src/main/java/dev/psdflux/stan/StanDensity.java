@@ -3,14 +3,18 @@ package dev.psdflux.stan;
 import dev.psdflux.api.Box;
 import dev.psdflux.api.Input;
 import dev.psdflux.formula.FormulaDensity;
+import dev.psdflux.target.DataRead;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Form;
 import dev.psdflux.target.Outputs;
 import dev.psdflux.target.Structure;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** A program as a density of its free coordinates. */
 public final class StanDensity implements Density {
@@ -76,6 +80,19 @@ public final class StanDensity implements Density {
   }
 
   @Override
+  public @Nullable DataRead data() {
+    List<String> read = new ArrayList<>();
+    program
+        .data()
+        .forEach(
+            (name, datum) -> {
+              String sizes = Arrays.toString(datum.sizes()).replace(" ", "");
+              read.add(datum.sizes().length == 0 ? name : name + sizes);
+            });
+    return read.isEmpty() ? null : new DataRead(0, read, "");
+  }
+
+  @Override
   public Optional<String> source() {
     return Optional.of(source.get());
   }
@@ -88,7 +105,7 @@ public final class StanDensity implements Density {
   @Override
   public Optional<Structure> newStructure() {
     return new FormulaDensity(
-            names, box, inputs(), form(), program.density().readable(), null, source)
+            names, box, inputs(), form(), program.density().readable(), null, source, null)
         .newStructure();
   }
 }

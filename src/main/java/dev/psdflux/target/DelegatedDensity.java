@@ -12,6 +12,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A density whose values come in batches from elsewhere: another program, a client or a service.
@@ -69,6 +70,11 @@ public final class DelegatedDensity implements Density {
   @Override
   public long usualEvaluations() {
     return USUAL_EVALUATIONS;
+  }
+
+  @Override
+  public @Nullable DataRead data() {
+    return shape.data();
   }
 
   @Override

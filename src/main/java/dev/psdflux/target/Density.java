@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** An unnormalised density over named variables. It is immutable and shared between threads. */
 public interface Density {
@@ -57,6 +58,11 @@ public interface Density {
   /** Returns the problem as self-contained JSON, with its data inline, if it is a formula. */
   default Optional<String> source() {
     return Optional.empty();
+  }
+
+  /** Returns which data the density was read with, if any. */
+  default @Nullable DataRead data() {
+    return null;
   }
 
   /** Returns whether evaluators give gradients. */

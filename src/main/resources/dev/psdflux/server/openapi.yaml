@@ -328,6 +328,13 @@ components:
               type: object
               additionalProperties: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
             given: {description: The values at which these figures hold., type: object, additionalProperties: {type: number}}
+            data:
+              description: The rows and columns that were read, or a Stan program's data with their sizes.
+              type: object
+              properties:
+                rows: {type: integer}
+                columns: {type: array, items: {type: string}}
+                variables: {type: array, items: {type: string}}
             hellinger: {$ref: "#/components/schemas/Number"}
             logIntegral: {$ref: "#/components/schemas/Number"}
             logIntegralError: {$ref: "#/components/schemas/Number"}

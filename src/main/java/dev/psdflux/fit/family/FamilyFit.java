@@ -250,7 +250,8 @@ public final class FamilyFit {
             run.warnings(),
             details,
             run.density.inputs(),
-            Map.of());
+            Map.of(),
+            run.density.data());
     return new Family(run.density.box(), family.walls, root, report, run.density);
   }
 

@@ -187,15 +187,16 @@ public final class LatentValidation {
         core.withKeptShare(kept),
         bound,
         new Report(
-            converged,
-            run.density.names(),
-            distance(),
-            logIntegral,
-            error,
-            run.oracle.used(),
-            core.centers(),
-            run.warnings(),
-            figures),
+                converged,
+                run.density.names(),
+                distance(),
+                logIntegral,
+                error,
+                run.oracle.used(),
+                core.centers(),
+                run.warnings(),
+                figures)
+            .reading(run.density.data()),
         run.density,
         conditional);
   }

@@ -213,7 +213,7 @@ public final class Validation {
             mixture.centers(),
             run.warnings(),
             figures);
-    return new Fitted(mixture, bound, report, run.density);
+    return new Fitted(mixture, bound, report.reading(run.density.data()), run.density);
   }
 
   static Map<String, Double> figures(

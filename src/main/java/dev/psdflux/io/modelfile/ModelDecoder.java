@@ -12,6 +12,7 @@ import dev.psdflux.mixture.Model;
 import dev.psdflux.mixture.RejectionBound;
 import dev.psdflux.mixture.Report;
 import dev.psdflux.model.PsdModel;
+import dev.psdflux.target.DataRead;
 import dev.psdflux.target.Density;
 import dev.psdflux.warp.Layer;
 import dev.psdflux.warp.Warp;
@@ -35,10 +36,11 @@ final class ModelDecoder {
   static final String LATENT = "LATN";
 
   static final String FAMILY = "FAMI";
+  static final String DATA = "data";
   static final int MAX_TEXT_BYTES = 65_536;
 
   private static final Set<String> SECTIONS =
-      Set.of(MIXTURE, BOUND, REPORT, TARGET, GUIDES, COLUMNS, LATENT, FAMILY);
+      Set.of(MIXTURE, BOUND, REPORT, TARGET, GUIDES, COLUMNS, LATENT, FAMILY, DATA);
   private static final int MAX_COMPONENTS = 8192;
   private static final int MAX_LAYERS = 256;
   private static final int MAX_CENTERS = 65_536;
@@ -72,7 +74,7 @@ final class ModelDecoder {
 
   private static Family family(Map<String, FieldReader> sections, ProblemLimits limits) {
     FamilySection family = new FamilySection(required(sections, FAMILY), limits);
-    Report report = report(required(sections, REPORT), family.size(), family.box().dimension());
+    Report report = report(sections, family.size(), family.box().dimension());
     return family.family(
         report,
         density(
@@ -86,7 +88,7 @@ final class ModelDecoder {
     Conditional latent =
         latentSection == null ? null : LatentSection.read(latentSection, mixture.box());
     Box box = latent == null ? mixture.box() : latent.split().box();
-    Report report = report(required(sections, REPORT), mixture.centers(), box.dimension());
+    Report report = report(sections, mixture.centers(), box.dimension());
     return new Fitted(mixture, bound, report, density(sections, report, box, limits), latent);
   }
 
@@ -184,7 +186,8 @@ final class ModelDecoder {
         within(in, "the share of proposals kept", Double.MIN_NORMAL, 1));
   }
 
-  private static Report report(FieldReader in, int centers, int dimension) {
+  private static Report report(Map<String, FieldReader> sections, int centers, int dimension) {
+    FieldReader in = required(sections, REPORT);
     boolean converged = in.flag();
     List<String> names = texts(in, "names", dimension, dimension);
     require(new HashSet<>(names).size() == names.size(), "two variables have one name");
@@ -203,7 +206,31 @@ final class ModelDecoder {
     }
 
     return new Report(
-        converged, names, hellinger, logIntegral, error, evaluations, centers, warnings, details);
+            converged,
+            names,
+            hellinger,
+            logIntegral,
+            error,
+            evaluations,
+            centers,
+            warnings,
+            details)
+        .reading(data(sections.get(DATA)));
+  }
+
+  private static @Nullable DataRead data(@Nullable FieldReader in) {
+    if (in == null) {
+      return null;
+    }
+    long rows = in.whole();
+    require(rows >= 0 && rows <= Integer.MAX_VALUE, "its data have " + rows + " rows");
+    List<String> names = new ArrayList<>();
+    for (int left = in.count("names of data", 1, Integer.MAX_VALUE, Integer.BYTES);
+        left > 0;
+        left--) {
+      names.add(in.text(ModelFile.MAX_BYTES));
+    }
+    return new DataRead((int) rows, names, "");
   }
 
   private static @Nullable Density density(

@@ -13,6 +13,7 @@ import dev.psdflux.mixture.Model;
 import dev.psdflux.mixture.RejectionBound;
 import dev.psdflux.mixture.Report;
 import dev.psdflux.model.PsdModel;
+import dev.psdflux.target.DataRead;
 import dev.psdflux.target.Density;
 import dev.psdflux.warp.Layer;
 import java.nio.ByteBuffer;
@@ -37,6 +38,12 @@ final class ModelEncoder {
                 .section(ModelDecoder.FAMILY, FamilySection.write(family))
                 .section(ModelDecoder.REPORT, report(family.report()))
             : sections((Fitted) model);
+    DataRead data = model.report().data();
+    if (data != null) {
+      FieldWriter read = new FieldWriter().whole(data.rows()).count(data.names().size());
+      data.names().forEach(read::text);
+      body.section(ModelDecoder.DATA, read);
+    }
     // The decoder holds the rules, and a fit that breaks one must not replace a good file.
     ModelDecoder.model(new FieldReader(ByteBuffer.wrap(body.toBytes())), ProblemLimits.DEFAULT);
     if (density != null) {

@@ -6,6 +6,8 @@ import dev.psdflux.api.FitReport;
 import dev.psdflux.api.Input;
 import dev.psdflux.io.text.JsonLayout;
 import dev.psdflux.io.text.JsonText;
+import dev.psdflux.mixture.Report;
+import dev.psdflux.target.DataRead;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -64,6 +66,15 @@ public final class ReportJson {
     json.writeEndObject();
   }
 
+  private static void writeData(JsonGenerator json, DataRead data) throws IOException {
+    json.writeObjectFieldStart("data");
+    if (data.rows() > 0) {
+      json.writeNumberField("rows", data.rows());
+    }
+    JsonText.writeStringsField(json, data.rows() > 0 ? "columns" : "variables", data.names());
+    json.writeEndObject();
+  }
+
   private static void writeMembers(JsonGenerator json, FitReport report) throws IOException {
     json.writeStringField("status", report.converged() ? "converged" : "rough");
     JsonText.writeStringsField(json, "variables", report.variables());
@@ -72,6 +83,9 @@ public final class ReportJson {
     }
     if (!report.given().isEmpty()) {
       writeValues(json, "given", report.given());
+    }
+    if (report instanceof Report full && full.data() != null) {
+      writeData(json, full.data());
     }
     JsonText.writeNumberField(json, "hellinger", report.hellinger());
     JsonText.writeNumberField(json, "logIntegral", report.logIntegral());

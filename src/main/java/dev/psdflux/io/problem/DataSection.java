@@ -6,12 +6,11 @@ import dev.psdflux.io.document.DocumentNode;
 import dev.psdflux.io.document.DocumentNode.Field;
 import dev.psdflux.io.document.Fields;
 import dev.psdflux.io.document.ProblemText;
-import dev.psdflux.io.table.DataTable;
 import dev.psdflux.io.table.DataTable.Contents;
-import dev.psdflux.io.table.TableLayout;
+import dev.psdflux.io.table.TableFile;
+import dev.psdflux.io.table.WantedColumns;
 import dev.psdflux.io.text.FileErrors;
 import dev.psdflux.io.text.ProblemLimits;
-import dev.psdflux.io.text.TextFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
@@ -20,7 +19,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the `data` section of a problem: inline columns, or the name of a table. */
@@ -33,18 +31,14 @@ final class DataSection {
    * @param problemFile where the problem is, or null if it may not read files
    */
   static Contents read(
-      Fields problem, Set<String> wanted, @Nullable Path problemFile, ProblemLimits limits) {
+      Fields problem, WantedColumns wanted, @Nullable Path problemFile, ProblemLimits limits) {
     ProblemText text = problem.text();
-    Optional<Path> table = tableFile(problem, problemFile);
+    Optional<TableFile> table = table(problem, problemFile);
     if (table.isPresent()) {
       try {
-        return DataTable.read(
-            table.get().toString(),
-            TextFile.read(table.get(), limits.textLength()),
-            wanted,
-            limits);
+        return table.get().read(wanted, limits);
       } catch (IOException failure) {
-        String why = FileErrors.of("read", table.get().toString(), failure).getMessage();
+        String why = FileErrors.of("read", table.get().path().toString(), failure).getMessage();
         throw text.fault(
             problem.get("data").orElseThrow(), why + "; the path is relative to the problem file");
       }
@@ -54,7 +48,7 @@ final class DataSection {
         problem.section(
             "data", "`data` must name a table, or hold columns as in {x: [1, 2], y: [3, 5]}");
     for (Field field : inline.all()) {
-      String name = TableLayout.nameOf(field.key().value(), wanted);
+      String name = wanted.nameOf(field.key().value());
       if (wanted.contains(name)) {
         double[] values = column(text, field);
         int rows = columns.values().stream().findFirst().orElse(values).length;
@@ -77,7 +71,7 @@ final class DataSection {
         }
       }
     }
-    return new Contents(columns, List.copyOf(inline.byKey().keySet()), List.of());
+    return new Contents(columns, List.copyOf(inline.byKey().keySet()), List.of(), "");
   }
 
   private static double[] column(ProblemText text, Field field) {
@@ -101,6 +95,10 @@ final class DataSection {
 
   /** Returns the file that `data` names, if it names one. */
   static Optional<Path> tableFile(Fields problem, @Nullable Path problemFile) {
+    return table(problem, problemFile).map(TableFile::path);
+  }
+
+  private static Optional<TableFile> table(Fields problem, @Nullable Path problemFile) {
     if (!(problem.get("data").orElse(null) instanceof DocumentNode.Scalar name)) {
       return Optional.empty();
     }
@@ -112,12 +110,12 @@ final class DataSection {
               "here data must be inline, as in data: {x: [1, 2], y: [3, 5]}; only a problem file on disk can name a table");
     }
     try {
-      Path asWritten = problemFile.resolveSibling(name.value());
+      TableFile asWritten = TableFile.of(problemFile.resolveSibling(name.value()));
       // A problem written on Windows separates its folders with backslashes.
       return Optional.of(
-          Files.exists(asWritten)
+          Files.exists(asWritten.path())
               ? asWritten
-              : problemFile.resolveSibling(name.value().replace('\\', '/')));
+              : TableFile.of(problemFile.resolveSibling(name.value().replace('\\', '/'))));
     } catch (InvalidPathException failure) {
       throw problem.text().fault(name, "this is not a valid path");
     }

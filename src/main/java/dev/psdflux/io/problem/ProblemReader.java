@@ -15,6 +15,7 @@ import dev.psdflux.io.document.JsonDocument;
 import dev.psdflux.io.document.ProblemText;
 import dev.psdflux.io.document.YamlDocument;
 import dev.psdflux.io.table.DataTable;
+import dev.psdflux.io.table.WantedColumns;
 import dev.psdflux.io.text.FileErrors;
 import dev.psdflux.io.text.ProblemLimits;
 import dev.psdflux.io.text.TextFile;
@@ -205,7 +206,10 @@ public final class ProblemReader {
     if (main != null) {
       formulas.put(form.key().value(), main);
     }
-    DataTable.Contents data = DataSection.read(fields, used, file, limits);
+    Set<String> defined = new LinkedHashSet<>(axes);
+    defined.addAll(lets.keySet());
+    DataTable.Contents data =
+        DataSection.read(fields, new WantedColumns(used, defined), file, limits);
     for (String name : data.columns().keySet()) {
       if (axes.contains(name) || lets.containsKey(name)) {
         throw text.fault(
@@ -232,7 +236,8 @@ public final class ProblemReader {
         FORMS.getOrDefault(form.key().value(), Form.LOG_DENSITY),
         main == null ? null : text.withFormula(main, scope::compile),
         constraint,
-        json::text);
+        json::text,
+        data.summary());
   }
 
   private static String role(String name, VariablesSection variables) {

@@ -42,6 +42,14 @@ final class CellColumn {
     return Double.isFinite(point) || Double.isFinite(comma);
   }
 
+  /** Does the same for a number that a sheet stores, which says nothing of the marks in text. */
+  boolean addStored(String text) {
+    double value = Numerals.parse(text);
+    byPoint.add(value);
+    byComma.add(value);
+    return Double.isFinite(value);
+  }
+
   double[] values(boolean decimalComma) {
     return (decimalComma ? byComma : byPoint).build().toArray();
   }

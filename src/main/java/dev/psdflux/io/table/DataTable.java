@@ -4,34 +4,28 @@ import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.formula.Names;
 import dev.psdflux.io.table.CellColumn.Cell;
-import dev.psdflux.io.text.Numerals;
+import dev.psdflux.io.table.TableRow.Quoting;
 import dev.psdflux.io.text.ProblemLimits;
 import dev.psdflux.io.text.TextFile;
-import java.io.IOException;
-import java.io.UncheckedIOException;
+import dev.psdflux.target.DataRead;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.regex.Pattern;
-import org.apache.commons.csv.CSVParser;
-import org.apache.commons.csv.CSVRecord;
+import java.util.OptionalInt;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the wanted numeric columns of a table, as spreadsheets and statistics programs save it. */
 public final class DataTable {
-  private static final Pattern SUMMARY =
-      Pattern.compile("(?i)(grand )?(totals?|sum|summe|gesamt|average):?");
-
   private final String file;
   private final TableLayout layout;
   private final ProblemLimits limits;
   private final List<CellColumn> columns = new ArrayList<>();
   private final List<Long> lines = new ArrayList<>();
-  private final int width;
-  private int rows;
-  private int rowNames;
-  private long summaryLine;
+  private final RowFilter filter;
+  private @Nullable StatisticRows statistics;
+  private long lastFilled;
 
   /**
    * What a table holds.
@@ -39,14 +33,34 @@ public final class DataTable {
    * @param columns the wanted columns that it has, by name
    * @param names the names of all its columns
    * @param lines the line of the file that each row is on
+   * @param origin the file and its sheet, or empty for inline data
    */
-  public record Contents(Map<String, double[]> columns, List<String> names, List<Long> lines) {}
+  public record Contents(
+      Map<String, double[]> columns, List<String> names, List<Long> lines, String origin) {
+    /** Returns what a fit reports of the table, or null if no column is in use. */
+    public @Nullable DataRead summary() {
+      return columns.isEmpty()
+          ? null
+          : new DataRead(
+              columns.values().iterator().next().length, List.copyOf(columns.keySet()), origin);
+    }
+  }
 
-  private DataTable(String file, TableLayout layout, ProblemLimits limits) {
+  DataTable(String file, TableLayout layout, WantedColumns wanted, ProblemLimits limits) {
     this.file = file;
     this.layout = layout;
     this.limits = limits;
-    width = layout.headers().size();
+    List<String> names = layout.names();
+    for (int index = 0; index < names.size(); index++) {
+      if (wanted.contains(names.get(index))) {
+        if (names.indexOf(names.get(index)) < index) {
+          throw fault(
+              file, layout.line(), "two columns are called " + Names.quoted(names.get(index)));
+        }
+        columns.add(new CellColumn(names.get(index), index));
+      }
+    }
+    filter = new RowFilter(file, layout, columns.stream().mapToInt(one -> one.index).toArray());
   }
 
   /**
@@ -55,8 +69,8 @@ public final class DataTable {
    * @param file how messages refer to it
    */
   public static Contents read(
-      String file, String decoded, Set<String> wanted, ProblemLimits limits) {
-    if (decoded.startsWith("PK\3\4") || decoded.indexOf('\0') >= 0) {
+      String file, String decoded, WantedColumns wanted, ProblemLimits limits) {
+    if (decoded.indexOf('\0') >= 0) {
       throw new PsdFluxException(
           ErrorCode.BAD_PROBLEM, file + " is not a text table; save it as CSV");
     }
@@ -65,73 +79,32 @@ public final class DataTable {
     if (layout == null) {
       throw new PsdFluxException(ErrorCode.BAD_PROBLEM, file + " has no header row");
     }
-    return new DataTable(file, layout, limits).read(text, wanted);
-  }
-
-  private Contents read(String text, Set<String> wanted) {
-    List<String> names =
-        layout.headers().stream().map(header -> TableLayout.nameOf(header, wanted)).toList();
-    for (int index = 0; index < names.size(); index++) {
-      if (wanted.contains(names.get(index))) {
-        if (names.indexOf(names.get(index)) < index) {
-          throw fault(
-              layout.headerRecord(), "two columns are called " + Names.quoted(names.get(index)));
-        }
-        columns.add(new CellColumn(names.get(index), index));
+    DataTable table = new DataTable(file, layout, wanted, limits);
+    if (!table.columns.isEmpty()) {
+      long misquoted = TextRows.read(text, layout.delimiter(), Long.MAX_VALUE, table::add);
+      if (misquoted > 0) {
+        throw fault(file, misquoted, "a quote is not closed, or text follows a closing quote");
       }
     }
-    Map<String, double[]> values = new LinkedHashMap<>();
-    if (!columns.isEmpty()) {
-      readRows(text);
-      columns.forEach(column -> values.put(column.name, column.values(hasDecimalComma(column))));
-    }
-    return new Contents(values, names.stream().filter(name -> !name.isEmpty()).toList(), lines);
+    return table.finish();
   }
 
-  private void readRows(String text) {
-    long line = layout.headerRecord();
-    try (CSVParser parser = TableLayout.parser(text, layout.delimiter())) {
-      for (CSVRecord record : parser) {
-        line = parser.getCurrentLineNumber();
-        List<String> cells = record.stream().map(String::strip).toList();
-        if (record.getRecordNumber() > layout.headerRecord()
-            && !cells.stream().allMatch(String::isEmpty)) {
-          readRow(line, cells);
-        }
-      }
-    } catch (IOException | UncheckedIOException misquoted) {
-      throw fault(line + 1, "a quote is not closed, or text follows a closing quote");
+  /** Takes the file's next row, whatever it holds. */
+  void add(TableRow row) {
+    // Alone in a row, "" is how programs write a missing value.
+    boolean empty =
+        row.filled() == 0 && (row.quoting() == Quoting.NONE || layout.headers().size() > 1);
+    if (row.line() <= layout.line() || empty || columns.isEmpty()) {
+      return;
     }
-    if (rows == 0) {
-      throw fault(layout.headerRecord(), "no rows follow the header");
+    boolean afterGap = row.line() > lastFilled + 1;
+    lastFilled = row.line();
+    if (!filter.accepts(row, afterGap)) {
+      return;
     }
-    if (summaryLine > 0) {
-      throw fault(
-          summaryLine,
-          "the last row looks like a total and not like data; delete it, or rename it");
-    }
-  }
-
-  private void readRow(long line, List<String> cells) {
-    int used = cells.size();
-    while (used > width && cells.get(used - 1).isEmpty()) {
-      used--;
-    }
-    // R leaves the column of row names out of the header.
-    boolean numbered = cells.get(0).equals(String.valueOf(rows + 1));
-    boolean named =
-        Double.isNaN(Numerals.parse(cells.get(0))) || numbered || layout.delimiter() != ',';
-    rowNames = rows == 0 && used == width + 1 && named ? 1 : rowNames;
-    if (used > width + rowNames || (rowNames == 1 && (cells.size() <= width || !named))) {
-      throw fault(
-          line,
-          "this row has "
-              + used
-              + " cells, but the header has "
-              + width
-              + "; put quotes around cells that hold the delimiter");
-    }
-    if (++rows > limits.dataRows() || (long) rows * columns.size() > limits.dataCells()) {
+    lines.add(row.line());
+    if (lines.size() > limits.dataRows()
+        || (long) lines.size() * columns.size() > limits.dataCells()) {
       throw new PsdFluxException(
           ErrorCode.TOO_LARGE,
           file
@@ -141,25 +114,61 @@ public final class DataTable {
               + limits.dataCells()
               + " cells in use");
     }
-    // Between spaces an empty cell leaves no trace, and would shift its neighbours.
-    if (layout.delimiter() == ' '
-        && used < width + rowNames
-        && !layout.headers().get(width - 1).isEmpty()) {
-      throw fault(line, "this row has " + used + " cells, but the header has " + width);
+    int shift = filter.rowNames();
+    if (statistics == null) {
+      statistics =
+          new StatisticRows(
+              IntStream.range(0, layout.headers().size() + shift)
+                  .filter(k -> columns.stream().noneMatch(column -> column.index + shift == k)));
     }
-    lines.add(line);
-    summaryLine = rows > 1 && SUMMARY.matcher(cells.get(0)).matches() ? line : 0;
-    for (CellColumn column : columns) {
-      String cell =
-          column.index + rowNames < cells.size() ? cells.get(column.index + rowNames) : "";
-      if (!column.add(line, cell)) {
-        throw fault(
-            new Cell(line, column.name, cell),
-            cell.isEmpty()
-                ? "the cell is empty; fill it in, or delete the row"
-                : Names.quoted(cell) + " is not a finite number");
+    statistics.add(row, afterGap);
+    columns.forEach(column -> addCell(row, column, column.index + shift));
+  }
+
+  private void addCell(TableRow row, CellColumn column, int index) {
+    String cell = row.cell(index);
+    if (row.statistics().get(index)) {
+      throw statisticsFault(row.line(), false);
+    }
+    if (!(row.numbers().get(index) ? column.addStored(cell) : column.add(row.line(), cell))) {
+      throw fault(
+          new Cell(row.line(), column.name, cell),
+          switch (cell) {
+            case "" -> "the cell is empty; fill it in, or delete the row";
+            case SheetRows.DATE -> "the cell is a date or a time; format it as a number";
+            case SheetRows.UNCOMPUTED ->
+                "the formula has no saved value; open the file in a spreadsheet, and save it";
+            default -> Names.quoted(cell) + " is not a finite number";
+          });
+    }
+  }
+
+  /** Returns the contents, once all rows have been added. */
+  Contents finish() {
+    Map<String, double[]> values = new LinkedHashMap<>();
+    if (!columns.isEmpty()) {
+      if (statistics == null) {
+        throw fault(file, layout.line(), "no rows follow the header");
+      }
+      filter.finish();
+      columns.forEach(column -> values.put(column.name, column.values(hasDecimalComma(column))));
+      OptionalInt suspect = statistics.find(values.values());
+      if (suspect.isPresent()) {
+        int row = suspect.getAsInt();
+        throw statisticsFault(lines.get(row), row == lines.size() - 1);
       }
     }
+    List<String> names = layout.names().stream().filter(name -> !name.isEmpty()).toList();
+    return new Contents(values, names, lines, file);
+  }
+
+  private PsdFluxException statisticsFault(long line, boolean last) {
+    return fault(
+        file,
+        line,
+        (last ? "the last row" : "this row")
+            + " looks like a total or another summary of the rows, and not like data; delete it,"
+            + " or if it is data rename it or move it to the top");
   }
 
   private boolean hasDecimalComma(CellColumn column) {
@@ -197,7 +206,7 @@ public final class DataTable {
         file + ", row " + cell.line() + ", column " + Names.quoted(cell.column()) + ": " + message);
   }
 
-  private PsdFluxException fault(long line, String message) {
+  static PsdFluxException fault(String file, long line, String message) {
     return new PsdFluxException(ErrorCode.BAD_PROBLEM, file + ", row " + line + ": " + message);
   }
 }

@@ -6,7 +6,6 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.io.text.Failures;
 import dev.psdflux.io.text.FileErrors;
 import dev.psdflux.io.text.ProblemLimits;
-import dev.psdflux.io.text.TextFile;
 import dev.psdflux.target.InputValues;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -53,8 +52,8 @@ public final class PointsFile {
 
   private static DataTable.Contents contents(Path file, List<String> names) {
     try {
-      String text = TextFile.read(file, ProblemLimits.DEFAULT.textLength());
-      return DataTable.read(file.toString(), text, Set.copyOf(names), ProblemLimits.DEFAULT);
+      WantedColumns wanted = new WantedColumns(Set.copyOf(names), Set.of());
+      return TableFile.of(file).read(wanted, ProblemLimits.DEFAULT);
     } catch (IOException failure) {
       throw FileErrors.of("read", file.toString(), failure);
     } catch (PsdFluxException fault) {

@@ -2,93 +2,108 @@ package dev.psdflux.io.table;
 
 import dev.psdflux.formula.Names;
 import dev.psdflux.io.text.Numerals;
-import java.io.IOException;
-import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
-import java.util.regex.Pattern;
-import org.apache.commons.csv.CSVFormat;
-import org.apache.commons.csv.CSVParser;
-import org.apache.commons.csv.CSVRecord;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Where a table's header is, and what parts its cells. The header is the early row that names most
  * of the columns that the formulas use, which skips titles and settles the delimiter.
  *
- * @param headerRecord the header's number among the records, from 1
+ * @param names what formulas call each column
+ * @param matches how many of the needed columns it names
+ * @param support how many of the next few rows have numbers in those columns
  */
-public record TableLayout(char delimiter, long headerRecord, List<String> headers, int matches) {
-  private static final List<Character> DELIMITERS = List.of('\t', ';', '|', ',', ' ');
-  private static final Logger LOG = LoggerFactory.getLogger(TableLayout.class);
-  private static final int SEARCHED_RECORDS = 60;
-  private static final Pattern SPACES = Pattern.compile(" +");
+record TableLayout(
+    char delimiter, long line, List<String> headers, List<String> names, int matches, int support) {
+  private static final int SEARCHED_ROWS = 60;
+  private static final int FULL_SUPPORT = 2;
 
-  static @Nullable TableLayout find(String text, Set<String> wanted) {
+  /** The rows that the search looks at: those that may be the header, and some below them. */
+  static final int HEAD_ROWS = SEARCHED_ROWS + 10;
+
+  private static final int HEAD_LENGTH = 1 << 20;
+  private static final List<Character> DELIMITERS = List.of('\t', ';', '|', ',', ' ');
+
+  static @Nullable TableLayout find(String text, WantedColumns wanted) {
     TableLayout best = null;
-    String head = text.substring(0, Math.min(text.length(), 1 << 20));
+    String head = text.substring(0, Math.min(text.length(), HEAD_LENGTH));
     for (char delimiter : DELIMITERS) {
-      try (CSVParser parser = parser(head, delimiter)) {
-        for (CSVRecord record : parser) {
-          List<String> headers =
-              record.stream().map(cell -> Names.canonical(cell.strip())).toList();
-          int matches =
-              (int)
-                  headers.stream()
-                      .map(header -> nameOf(header, wanted))
-                      .filter(wanted::contains)
-                      .distinct()
-                      .count();
-          TableLayout layout =
-              new TableLayout(delimiter, record.getRecordNumber(), headers, matches);
-          best = best == null || layout.isBetterThan(best) ? layout : best;
-          if (record.getRecordNumber() == SEARCHED_RECORDS) {
-            break;
-          }
-        }
-      } catch (IOException | UncheckedIOException misquoted) {
-        // Quotes that make no sense with this delimiter end the search with it, and no more.
-        LOG.trace("the delimiter {} does not fit", delimiter, misquoted);
-      }
+      List<TableRow> rows = new ArrayList<>();
+      // Quotes that make no sense with this delimiter end the search with it, and no more.
+      TextRows.read(head, delimiter, HEAD_ROWS, rows::add);
+      best = improve(best, rows, delimiter, wanted);
     }
     return best;
   }
 
-  /** Returns the name by which formulas call a column: its header in backticks, or made a name. */
-  public static String nameOf(String header, Set<String> wanted) {
-    return wanted.contains(header) ? header : Names.fromHeader(header);
+  /** Does the same among the first rows of a sheet. */
+  static @Nullable TableLayout find(List<TableRow> rows, WantedColumns wanted) {
+    return improve(null, rows, '\t', wanted);
   }
 
-  static CSVParser parser(String text, char delimiter) throws IOException {
-    CSVFormat format =
-        CSVFormat.RFC4180
-            .builder()
-            .setDelimiter(delimiter)
-            .setIgnoreSurroundingSpaces(delimiter != ' ' && delimiter != '\t')
-            .get();
-    // Columns lined up by spaces have any number of them between cells.
-    String cells =
-        delimiter == ' '
-            ? SPACES
-                .matcher(text.replace('\t', ' '))
-                .replaceAll(" ")
-                .replace("\n ", "\n")
-                .replaceFirst("^ ", "")
-            : text;
-    return CSVParser.parse(cells, format);
+  private static @Nullable TableLayout improve(
+      @Nullable TableLayout known, List<TableRow> rows, char delimiter, WantedColumns wanted) {
+    TableLayout best = known;
+    for (int at = 0; at < Math.min(rows.size(), SEARCHED_ROWS); at++) {
+      TableLayout layout = of(rows.get(at), rows.subList(at + 1, rows.size()), delimiter, wanted);
+      best = best == null || layout.isBetterThan(best) ? layout : best;
+    }
+    return best;
   }
 
-  // With equal matches the fuller row wins, since a title may hold the name of a column too.
+  private static TableLayout of(
+      TableRow header, List<TableRow> below, char delimiter, WantedColumns wanted) {
+    List<TableRow> rows =
+        below.stream()
+            .filter(row -> row.filled() > 0 && !Remarks.isMarked(row, delimiter))
+            .limit(FULL_SUPPORT + 1)
+            .toList();
+    List<String> headers = header.cells().stream().map(Names::canonical).toList();
+    // NumPy writes the header as a comment. Over a column of its own, # is that column's name.
+    if (delimiter == ' '
+        && Remarks.isMark(header.cell(0))
+        && !rows.isEmpty()
+        && rows.get(0).filled() < headers.size()) {
+      headers = headers.subList(1, headers.size());
+    }
+    List<String> names = wanted.namesOf(headers);
+    int[] needed =
+        IntStream.range(0, names.size()).filter(k -> wanted.needs(names.get(k))).toArray();
+    int matches = (int) IntStream.of(needed).mapToObj(names::get).distinct().count();
+    int support = 0;
+    for (int at = 0; matches > 0 && at < rows.size() && support < FULL_SUPPORT; at++) {
+      TableRow row = rows.get(at);
+      int rowNames = row.filled() == names.size() + 1 ? 1 : 0;
+      if (IntStream.of(needed).allMatch(index -> row.hasNumber(index + rowNames))) {
+        support++;
+      } else if (at > 0 || !Remarks.isUnits(row, needed)) {
+        break;
+      }
+    }
+    return new TableLayout(delimiter, header.line(), headers, names, matches, support);
+  }
+
+  // A title may hold the name of a column too, but it has no numbers below it, or fewer names.
   private boolean isBetterThan(TableLayout other) {
     if (matches != other.matches) {
       return matches > other.matches;
     }
-    return delimiter != ' ' && names() > other.names();
+    if (line != other.line) {
+      // A later header must not hide the rows below an earlier one.
+      boolean later = delimiter == other.delimiter && line > other.line;
+      if (headers.equals(other.headers) || (later && other.support == FULL_SUPPORT)) {
+        return false;
+      }
+      if (support != other.support) {
+        return support > other.support;
+      }
+    }
+    return delimiter != ' ' && words() > other.words();
   }
 
-  private long names() {
+  private long words() {
     return headers.stream()
         .filter(header -> !header.isEmpty() && Double.isNaN(Numerals.parse(header)))
         .count();

@@ -26,11 +26,22 @@ public final class TextFile {
 
   /** Does the same for a file that is already open. */
   public static String read(InputStream in, Path file, int mostBytes) throws IOException {
+    return decode(bytes(in, file, mostBytes));
+  }
+
+  /** Reads a file or a pipe that may not be text, within the same limit. */
+  public static byte[] bytes(Path file, int mostBytes) throws IOException {
+    try (InputStream in = Files.newInputStream(file)) {
+      return bytes(in, file, mostBytes);
+    }
+  }
+
+  private static byte[] bytes(InputStream in, Path file, int mostBytes) throws IOException {
     byte[] bytes = file.toFile().length() > mostBytes ? null : in.readNBytes(mostBytes + 1);
     if (bytes == null || bytes.length > mostBytes) {
       throw tooLarge(file, mostBytes);
     }
-    return decode(bytes);
+    return bytes;
   }
 
   /**

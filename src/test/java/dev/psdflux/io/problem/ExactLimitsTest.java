@@ -9,6 +9,7 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.io.modelfile.ModelFile;
 import dev.psdflux.io.modelfile.SavedFits;
 import dev.psdflux.io.table.DataTable;
+import dev.psdflux.io.table.WantedColumns;
 import dev.psdflux.io.text.ProblemLimits;
 import dev.psdflux.io.text.TextFile;
 import dev.psdflux.target.Density;
@@ -44,13 +45,22 @@ class ExactLimitsTest {
     ProblemLimits limits = new ProblemLimits(999, 99, 9, 99, 30, 2, 1000);
     assertLimit(30, rows -> ProblemReader.parse(table(1, rows, "1"), limits));
     assertLimit(
-        30, rows -> DataTable.read("t", "a,b\n" + "1,2\n".repeat(rows), Set.of("a"), limits));
+        30,
+        rows ->
+            DataTable.read(
+                "t",
+                "a,b\n" + "1,2\n".repeat(rows),
+                new WantedColumns(Set.of("a"), Set.of()),
+                limits));
   }
 
   @Test
   void rowsOfATable() throws Exception {
     assertLimit(
-        100_000, rows -> DataTable.read("t", "a\n" + "1\n".repeat(rows), Set.of("a"), LIMITS));
+        100_000,
+        rows ->
+            DataTable.read(
+                "t", "a\n" + "1\n".repeat(rows), new WantedColumns(Set.of("a"), Set.of()), LIMITS));
   }
 
   @Test

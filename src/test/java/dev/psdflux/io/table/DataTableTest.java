@@ -55,7 +55,7 @@ class DataTableTest {
           x,y/1,NA | row 2, column 'y': 'NA' is not a finite number
           x,y/1,2d | '2d' is not a finite number
           x,y/7,5,2,25 | this row has 4 cells, but the header has 2
-          x,y/1,5,2/7,5,3 | row 3: this row has 3 cells
+          x,y/1,5,2/7,5,3 | row 2: this row has 3 cells
           x;y/1.234;2 | '1.234' could have a decimal mark or a thousands separator
           x,y/"1,234",2 | '1,234' could have a decimal mark or a thousands separator
           x;y/1.5;2/2,5;2 | has a decimal comma, but line 2 has a decimal point
@@ -71,6 +71,8 @@ class DataTableTest {
   }
 
   private static Map<String, double[]> read(String text, String... wanted) {
-    return DataTable.read("t.csv", text, Set.of(wanted), ProblemLimits.DEFAULT).columns();
+    return DataTable.read(
+            "t.csv", text, new WantedColumns(Set.of(wanted), Set.of()), ProblemLimits.DEFAULT)
+        .columns();
   }
 }
