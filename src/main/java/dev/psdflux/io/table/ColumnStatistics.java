@@ -9,6 +9,12 @@ final class ColumnStatistics {
   /** Small counts add up to the next one by chance, as in 1, 2, 1, 1, 5. */
   private static final double LEAST_WHOLE_TOTAL = 20;
 
+  /** A sum is evident at this many times the largest value. Doublings, even rounded, stay below. */
+  static final double EVIDENT_RATIO = 2.1;
+
+  /** A spreadsheet adds the numbers that it holds, but saves them rounded. */
+  private static final double SUM_TOLERANCE = 0.005;
+
   private static final double ROUNDING = 1e-12;
 
   private final double[] sorted;
@@ -34,9 +40,9 @@ final class ColumnStatistics {
   boolean isEvidentSum(double value) {
     double largest = Math.max(-sorted[0], sorted[sorted.length - 1]);
     return varies()
-        && Math.abs(value) > 2 * largest
+        && Math.abs(value) > EVIDENT_RATIO * largest
         && (value != Math.rint(value) || Math.abs(value) >= LEAST_WHOLE_TOTAL)
-        && Math.abs(value - sum) <= ROUNDING * Math.abs(sum);
+        && Math.abs(value - sum) <= SUM_TOLERANCE * Math.abs(sum);
   }
 
   /** Returns whether a value is the sum, mean or standard deviation, to at least these decimals. */

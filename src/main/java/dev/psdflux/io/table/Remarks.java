@@ -8,12 +8,13 @@ import java.util.stream.IntStream;
 final class Remarks {
   private static final String MARKS = "#%/;";
   private static final Pattern MARK = Pattern.compile("#+|%+|//+|;+");
-  private static final Pattern SHEET_ERROR = Pattern.compile("#[A-Z/0]+[!?]|#N/A|#NV|#{3,}");
+  private static final Pattern SHEET_ERROR = Pattern.compile("#[A-Z/0]+[!?]|#N/A|#NV");
   private static final Pattern FOOTNOTE =
-      Pattern.compile("(?s)[*†‡©].*|\\p{L}[\\p{L}. ]{1,30}:( .*)?|\\(\\d+ rows?\\)");
+      Pattern.compile("(?s)[*†‡©`].*|\\p{L}[\\p{L}. ]{1,30}:( .*)?|\\(\\d+ rows?\\)");
+  private static final Pattern RULE = Pattern.compile("[-=:+]{2,}");
   private static final Pattern UNIT =
       Pattern.compile(
-          "\\(.*\\)|\\[.*]|<.*>|:?[-=]{3,}:?|%|°[CF]?|(in )?([nuµμmcdhkMG]?(m|g|s|l|L|N|Pa|J|W|V|A|K"
+          "[(\\[](1/|[^\\d.<>]).*[)\\]]|%|°[CF]?|(in )?([nuµμmcdhkMG]?(m|g|s|l|L|N|Pa|J|W|V|A|K"
               + "|Hz|mol|bar|Ω)|sec|min|h|d|days?|years?|in|ft|lbs?|deg|rad|ppm|dB|USD|EUR|[$€£])"
               + "(\\^?[23²³])?(/\\S{1,8})?");
 
@@ -31,15 +32,16 @@ final class Remarks {
         && MARKS.indexOf(first.charAt(0)) >= 0
         && row.quoting() == Quoting.NONE
         && MARK.matcher(first).lookingAt()
-        && (row.filled() == 1 && isMark(first)
-            || delimiter == ' ' && isMark(first)
-            || !(first.equals("%") || SHEET_ERROR.matcher(first).matches()));
+        && !SHEET_ERROR.matcher(first).matches()
+        // In a cell of its own, a percent sign is a unit.
+        && !(first.equals("%") && delimiter != ' ' && row.filled() > 1);
   }
 
-  /** Returns whether a row has no number, and a unit or a rule in one of these columns. */
+  /** Returns whether a row is a rule, or has no number and a unit in one of these columns. */
   static boolean isUnits(TableRow row, int[] columns) {
-    return IntStream.of(columns).anyMatch(index -> UNIT.matcher(row.cell(index)).matches())
-        && IntStream.range(0, row.cells().size()).noneMatch(row::hasNumber);
+    return RULE.matcher(String.join("", row.cells())).matches()
+        || (IntStream.of(columns).anyMatch(index -> UNIT.matcher(row.cell(index)).matches())
+            && IntStream.range(0, row.cells().size()).noneMatch(row::hasNumber));
   }
 
   /** Returns whether a row reads as a note: by how it starts, or as prose after an empty row. */

@@ -143,28 +143,35 @@ final class StatisticRows {
 
   private boolean isUnlabelledStatistic(int row, Collection<double[]> columns) {
     // A row stands apart if it and all below it break a pattern that the rows above it keep.
+    boolean unnamed = false;
     boolean apart = afterGap.nextSetBit(0) == row;
     for (int column = 0; column < labelColumns.length; column++) {
-      int firstBlank = blank[column].nextSetBit(0);
-      apart |= firstBlank == row && blank[column].nextClearBit(row) == rows;
-      apart |=
-          text[column].nextSetBit(0) == row
-              && text[column].nextClearBit(row) == rows
-              && (firstBlank < 0 || firstBlank > row);
+      unnamed |= startsFoot(blank[column], row);
+      apart |= startsFoot(text[column], row) && blank[column].previousSetBit(row) < 0;
     }
-    if (!apart && columns.stream().noneMatch(values -> towers(values, row))) {
+    if (!unnamed && !apart && columns.stream().noneMatch(values -> towers(values, row))) {
       return false;
     }
     List<ColumnStatistics> above = statistics(columns, 0, row, any -> true);
-    return any(columns, above, row, ColumnStatistics::isEvidentSum)
-        || (apart
-            && above.stream().anyMatch(ColumnStatistics::varies)
-            && all(columns, above, row, (cells, value) -> cells.isMoment(value, 1)));
+    if (any(columns, above, row, ColumnStatistics::isEvidentSum)) {
+      return true;
+    }
+    IntPredicate moment = k -> all(columns, above, k, (cells, value) -> cells.isMoment(value, 1));
+    IntPredicate statistic = k -> all(columns, above, k, ColumnStatistics::isStatistic);
+    return above.stream().anyMatch(ColumnStatistics::varies)
+        && IntStream.range(row, rows).anyMatch(moment)
+        && (unnamed || (apart && IntStream.range(row, rows).allMatch(statistic)));
+  }
+
+  private boolean startsFoot(BitSet marked, int row) {
+    return marked.nextSetBit(0) == row && marked.nextClearBit(row) == rows;
   }
 
   // This spares a long table the sorting of its columns.
   private static boolean towers(double[] values, int row) {
-    return IntStream.range(0, row).allMatch(k -> 2 * Math.abs(values[k]) < Math.abs(values[row]));
+    return IntStream.range(0, row)
+        .allMatch(
+            k -> ColumnStatistics.EVIDENT_RATIO * Math.abs(values[k]) < Math.abs(values[row]));
   }
 
   private interface CellTest {

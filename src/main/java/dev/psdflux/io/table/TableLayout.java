@@ -5,6 +5,7 @@ import dev.psdflux.io.text.Numerals;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,7 +36,25 @@ record TableLayout(
       TextRows.read(head, delimiter, HEAD_ROWS, rows::add);
       best = improve(best, rows, delimiter, wanted);
     }
-    return best;
+    return best != null && best.delimiter == ' ' ? best.withRowNames(head, wanted) : best;
+  }
+
+  /**
+   * R and pandas print a table with a blank above its row names, which stand left of the header.
+   */
+  private TableLayout withRowNames(String text, WantedColumns wanted) {
+    List<String> lines = text.lines().skip(line - 1).limit(2).toList();
+    if (lines.size() < 2) {
+      return this;
+    }
+    String[] cells = lines.get(1).strip().split("\\s+", -1);
+    int indent = lines.get(0).length() - lines.get(0).stripLeading().length();
+    if (cells.length != headers.size() + 1
+        || indent <= lines.get(1).indexOf(cells[0]) + cells[0].length()) {
+      return this;
+    }
+    List<String> all = Stream.concat(Stream.of(""), headers.stream()).toList();
+    return new TableLayout(delimiter, line, all, wanted.namesOf(all), matches, support);
   }
 
   /** Does the same among the first rows of a sheet. */

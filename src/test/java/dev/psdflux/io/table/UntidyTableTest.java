@@ -41,6 +41,8 @@ class UntidyTableTest {
         "id,mass~#1,20~#2,24~#3,22",
         "id,mass~red,20~\"#00f\",24~#N/A,22",
         "unit,mass~mg,20~%,24~mg,22",
+        "  t mass~1 7   20~2 8   24~3 9   22",
+        "```~t,mass~1,20~2,24~3,22~```",
         "mass,t~a,20,1~b,24,2~c,22,3",
         "\"t\",\"mass\"~\"1\",1,20~\"2\",2,24~\"5\",3,22",
         "state,mass~RI,20~SC,24~SD,22",
@@ -84,6 +86,10 @@ class UntidyTableTest {
           t,mass~1,20~2,24~3,22~,66 | row 5: the last row looks
           t,mass~1,20~2,24~,44~,22 | row 4: this row looks
           t,mass~1,20~2,24~3,22~6,66 | row 5: the last row looks
+          mass~20.1~24.1~22.1~66.4 | row 5: the last row looks
+          t,mass~1,20~2,24~3,22~,3~,22 | row 5: this row looks
+          id,mass~a,(20)~b,24 | '(20)' is not a finite number
+          id,mass~a,---~b,24 | '---' is not a finite number
           mass~20~24~22~66 | row 5: the last row looks
           mass~20~24~23~~22.33 | row 6: the last row looks
           id,mass~Total,66~a,20~b,24~c,22 | row 2: this row looks
@@ -100,8 +106,10 @@ class UntidyTableTest {
   @ValueSource(
       strings = {
         "mass~1~2~3",
+        "mass~20~24~22~~22~27~21",
         "mass~10~20~30",
         "mass~1~2~4~7",
+        "mass~0.01~0.01~0.02~0.05~0.1~0.2~0.39~0.78~1.56~3.13",
         "mass~1~2~1~1~5",
         "mass~10~10~10~30",
         "mass~-5~0~5~0",
@@ -112,7 +120,7 @@ class UntidyTableTest {
         "id,mass~good,20~average,24~poor,21~average,23"
       })
   void coincidencesAreData(String text) {
-    assertThat(mass(text)).hasSize(text.split("~").length - 1);
+    assertThat(mass(text)).hasSize(text.split("~+").length - 1);
   }
 
   @Test
