@@ -33,8 +33,8 @@ final class Remarks {
         && row.quoting() == Quoting.NONE
         && MARK.matcher(first).lookingAt()
         && !SHEET_ERROR.matcher(first).matches()
-        // In a cell of its own, a percent sign is a unit.
-        && !(first.equals("%") && delimiter != ' ' && row.filled() > 1);
+        // In a cell of its own, % is a unit, and ### a number too wide to show.
+        && !(first.matches("%|#{3,}") && delimiter != ' ' && row.filled() > 1);
   }
 
   /** Returns whether a row is a rule, or has no number and a unit in one of these columns. */

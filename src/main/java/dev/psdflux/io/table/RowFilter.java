@@ -39,7 +39,9 @@ final class RowFilter {
   boolean accepts(TableRow row, boolean afterGap) {
     boolean marked = Remarks.isMarked(row, layout.delimiter());
     if (marked && (!hasNumbers(row) || cellCount(row) > width + rowNames)) {
-      firstComment = firstComment == null && row.filled() > 1 ? row : firstComment;
+      if (firstComment == null && row.filled() > 1 && !row.cell(0).matches("\\W+( \\D.*)?")) {
+        firstComment = row;
+      }
       return false;
     }
     if (rows == 0 && Remarks.isUnits(row, columns)) {
@@ -82,9 +84,11 @@ final class RowFilter {
           Names.quoted(firstMarked.cell(0))
               + " makes this row look commented out; delete the row, or to use it remove the mark");
     }
-    if (firstMarked != null && firstComment != null && firstComment.filled() <= width) {
+    if (firstMarked != null && firstComment != null) {
       throw DataTable.fault(
-          file, firstComment.line(), "this row lacks a number; fill it in, or delete the row");
+          file,
+          firstComment.line(),
+          "this row lacks a number, or has too many cells; mend it, or delete it");
     }
     if (firstSplit != null && 2 * splitNumbers > rows && rows > 1) {
       throw tooWide(firstSplit, named);

@@ -38,13 +38,13 @@ enum StatisticLabel {
               + " soma somma som all overall σ μ");
 
   static StatisticLabel of(String cell) {
-    if (cell.length() > LONGEST) {
+    // Digits make a label such as S1 or N2 the name of a sample.
+    boolean plain = cell.chars().noneMatch(Character::isDigit);
+    if (cell.length() > LONGEST || (!plain && cell.indexOf(' ') < 0)) {
       return NONE;
     }
     List<String> words = split(cell);
     String whole = String.join("", words);
-    // Digits make a label such as S1 or N2 the name of a sample.
-    boolean plain = cell.chars().noneMatch(Character::isDigit);
     if (plain && TOTALS.contains(whole)) {
       return TOTAL;
     }

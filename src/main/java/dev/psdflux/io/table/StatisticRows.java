@@ -59,7 +59,9 @@ final class StatisticRows {
         blank[column].set(rows);
         continue;
       }
-      if (!Character.isDigit(cell.charAt(0)) && !row.hasNumber(labelColumns[column])) {
+      char first = cell.charAt(0);
+      if (Character.isLetter(first)
+          || !(Character.isDigit(first) || row.hasNumber(labelColumns[column]))) {
         text[column].set(rows);
         addLabel(cell, column, leading);
       }

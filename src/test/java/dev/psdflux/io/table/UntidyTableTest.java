@@ -71,6 +71,8 @@ class UntidyTableTest {
           t,mass~1,20~#2,99~3,22 | row 3: '#2' makes this row look commented out
           t mass~1 20~%2 99 | row 3: '%2' makes this row look commented out
           id,mass~#1,20~#2,NA~#3,22 | row 3: this row lacks a number
+          id,mass~#1,20~#2,24,5~#3,22 | row 3: this row lacks a number, or has too many cells
+          mass,t~20,1~####,2 | row 3, column 'mass': '####' is not
           mass~20~""~22 | row 3, column 'mass': the cell is empty
           t,mass~1,NA~2,24 | row 2, column 'mass': 'NA' is not
           id,mass~a,20~b,24~~John van Dyke Jr,NA~c,22 | row 5
