@@ -58,6 +58,7 @@ class PackageRowsTest {
           List.of(".server.socket"),
           List.of(".server.http"),
           List.of(".server"),
+          List.of(".cli.option"),
           List.of(".cli"));
   private static final JavaClasses CLASSES =
       new ClassFileImporter()

@@ -1,6 +1,7 @@
 package dev.psdflux.cli;
 
 import dev.psdflux.api.FitOptions;
+import dev.psdflux.cli.option.ProblemOptions;
 import dev.psdflux.derive.Derivation;
 import dev.psdflux.io.text.Assignment;
 import dev.psdflux.io.text.Values;
@@ -61,10 +62,11 @@ final class DeriveCommand implements Action {
 
   @Override
   public void run(Terminal terminal) {
-    InputFile other = factor == null ? null : InputFile.read(factor, new DataOption());
+    InputFile other =
+        factor == null ? null : InputFile.read(factor, new ProblemOptions(), terminal);
     List<Path> inputs = new ArrayList<>(model.files());
     inputs.addAll(other == null ? List.of() : other.files());
-    output.save(inputs, () -> derive(other, terminal), terminal);
+    output.save(inputs, model.input().density(), () -> derive(other, terminal), terminal);
   }
 
   private Fitted derive(@Nullable InputFile other, Terminal terminal) {

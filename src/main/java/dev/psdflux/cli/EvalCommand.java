@@ -20,7 +20,7 @@ import picocli.CommandLine.Parameters;
     footerHeading = "%nExamples:%n",
     footer = {
       "  psdflux eval ring.psd points.csv",
-      "  printf 'x,y\\n3,0\\n' | psdflux eval ring.psd /dev/stdin"
+      "  printf 'x,y\\n3,0\\n' | psdflux eval ring.psd -"
     })
 final class EvalCommand implements Action {
   @Mixin ModelArgument model = new ModelArgument();
@@ -30,15 +30,18 @@ final class EvalCommand implements Action {
   @Parameters(
       index = "1",
       paramLabel = "POINTS",
-      description = "A table whose header names the variables. Other columns are ignored.")
+      description =
+          "A table whose header names the variables. Other columns are ignored. - is standard input.")
   Path points = Path.of("");
 
   @Override
   public void run(Terminal terminal) {
+    model.input(); // first, so that a second dash is refused before it is read
+    Path table = terminal.in().asFile(points, "the points");
     Model fitted = model.fitted(given, terminal);
     double[] logs =
         new Questions(fitted, new SampleStreams(fitted))
-            .logDensity(PointsFile.read(points, fitted.parameters()));
+            .logDensity(PointsFile.read(table, fitted.parameters()));
     SampleEncoder encoder = SampleFormat.CSV.encoder(List.of("logDensity"), OptionalLong.empty());
     Destination.standard(terminal)
         .write(

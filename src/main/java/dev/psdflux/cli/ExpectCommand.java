@@ -74,7 +74,7 @@ final class ExpectCommand implements Action {
             .withCorrection(Values.choice("--correct", correct, Correction.class))
             .withWarnings(terminal::warn);
     Model fitted = model.fitted(given, terminal);
-    SampleFormula function = new SampleFormula(formula, fitted.report().variables());
+    SampleFormula function = new SampleFormula(formula, fitted);
     Estimate estimate =
         Objects.requireNonNull(
             new Expectations(new SampleStreams(fitted), fitted.report(), options, function::values)

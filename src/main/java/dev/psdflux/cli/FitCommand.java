@@ -1,6 +1,7 @@
 package dev.psdflux.cli;
 
 import dev.psdflux.api.FitOptions;
+import dev.psdflux.cli.option.ProblemOptions;
 import dev.psdflux.io.text.Values;
 import java.nio.file.Path;
 import java.util.function.UnaryOperator;
@@ -12,21 +13,24 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "fit",
-    description = "Fit a problem, save the model, and print the report as JSON.",
+    description = "Fit a problem, save the model, and print its report.",
     sortOptions = false,
     sortSynopsis = false,
     footerHeading = "%nExamples:%n",
     footer = {
       "  psdflux fit config/ring.yaml -o ring.psd",
-      "  psdflux fit config/ring.yaml -o ring.psd --seed 7 > report.json"
+      "  psdflux fit config/ring.yaml -o ring.psd --seed 7 > report.json",
+      "  psdflux fit config/regression.yaml --data new.csv --tolerance 0.003 -o new.psd",
+      "  psdflux fit --density 'x*exp(-x)' --var x=0:inf -o gamma.psd"
     })
 final class FitCommand implements Action {
   @Parameters(
       paramLabel = "PROBLEM",
-      description = "A problem file, in YAML or JSON, or a Stan program.")
+      description =
+          "A problem file, in YAML or JSON, or a Stan program; - is standard input. Leave it out with --density.")
   Path problem = Path.of("");
 
-  @Mixin DataOption data = new DataOption();
+  @Mixin ProblemOptions problemOptions = new ProblemOptions();
 
   @Mixin ModelOutput output = new ModelOutput();
 
@@ -41,8 +45,8 @@ final class FitCommand implements Action {
   @Override
   public void run(Terminal terminal) {
     UnaryOperator<FitOptions> changes = changes();
-    InputFile input = InputFile.readProblem(problem, data);
-    output.save(input.files(), () -> input.fitted(changes, terminal), terminal);
+    InputFile input = InputFile.readProblem(problem, problemOptions, terminal);
+    output.save(input.files(), input.density(), () -> input.fitted(changes, terminal), terminal);
   }
 
   private UnaryOperator<FitOptions> changes() {

@@ -2,14 +2,15 @@ package dev.psdflux.cli;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
+import dev.psdflux.cli.option.InlineProblem;
 import dev.psdflux.io.text.Failures;
-import java.io.PrintWriter;
-import java.io.StringWriter;
+import dev.psdflux.io.text.Values;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Help.Ansi;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ParseResult;
@@ -31,14 +32,17 @@ import picocli.CommandLine.UnmatchedArgumentException;
       PlotCommand.class,
       DeriveCommand.class,
       ServeCommand.class,
-      FunctionsCommand.class
+      FunctionsCommand.class,
+      HelpCommands.Completion.class,
+      HelpCommands.Help.class
     },
     footerHeading = "%nExamples:%n",
     footer = {
+      "  psdflux summary --density 'x*exp(-x)' --var x=0:inf",
       "  psdflux sample config/ring.yaml -n 1e6 -o ring.csv",
       "  psdflux fit config/ring.yaml -o ring.psd",
       "  psdflux serve ring.psd",
-      "  psdflux sample --help"
+      "  psdflux help sample"
     })
 public final class Main {
   @Option(
@@ -54,7 +58,11 @@ public final class Main {
       description = "Show the version.")
   boolean version;
 
-  private Main() {}
+  private final Terminal terminal;
+
+  private Main(Terminal terminal) {
+    this.terminal = terminal;
+  }
 
   /** Runs a command and exits with its status. */
   public static void main(String[] arguments) {
@@ -83,13 +91,11 @@ public final class Main {
   }
 
   private static void execute(Terminal terminal, String[] arguments) {
-    ParseResult parsed = parse(arguments);
+    ParseResult parsed = parse(commands(terminal), arguments);
     List<CommandLine> commands = parsed.asCommandLineList();
     CommandLine last = commands.get(commands.size() - 1);
     if (commands.stream().anyMatch(CommandLine::isUsageHelpRequested)) {
-      StringWriter usage = new StringWriter();
-      last.usage(new PrintWriter(usage), Ansi.OFF);
-      terminal.result(usage.toString().stripTrailing());
+      HelpCommands.show(last, terminal);
     } else if (parsed.isVersionHelpRequested()) {
       String version = Main.class.getPackage().getImplementationVersion();
       terminal.result("psdflux " + Objects.requireNonNullElse(version, "(not packaged)"));
@@ -100,11 +106,35 @@ public final class Main {
     }
   }
 
-  private static ParseResult parse(String[] arguments) {
+  static CommandLine commands(Terminal terminal) {
+    // A file may be named @something, and picocli would read arguments from it.
+    return new CommandLine(new Main(terminal)).setExpandAtFiles(false);
+  }
+
+  static Terminal terminalOf(CommandSpec command) {
+    return ((Main) command.root().userObject()).terminal;
+  }
+
+  private static ParseResult parse(CommandLine root, String[] arguments) {
+    List<String> words = new ArrayList<>(List.of(arguments));
+    CommandLine named = words.isEmpty() ? null : root.getSubcommands().get(words.get(0));
+    boolean inline =
+        named != null
+            && named.getCommandSpec().findOption("--var") != null
+            && InlineProblem.isAmong(words);
+    if (inline) {
+      words.add(1, InlineProblem.PLACE.toString());
+    }
     try {
-      // A file may be named @something, and picocli would read arguments from it.
-      return new CommandLine(new Main()).setExpandAtFiles(false).parseArgs(arguments);
+      return root.parseArgs(words.toArray(String[]::new));
     } catch (ParameterException e) {
+      if (inline && e instanceof UnmatchedArgumentException extra && !extra.isUnknownOption()) {
+        throw usage(
+            Values.shown(extra.getUnmatched().get(0))
+                + " is one argument too many; "
+                + InlineProblem.RULE
+                + ". Put a formula in quotes");
+      }
       String hint =
           e instanceof UnmatchedArgumentException unmatched && !unmatched.getSuggestions().isEmpty()
               ? "did you mean " + String.join(" or ", unmatched.getSuggestions()) + "? See"

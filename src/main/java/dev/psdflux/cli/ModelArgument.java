@@ -1,21 +1,28 @@
 package dev.psdflux.cli;
 
+import dev.psdflux.cli.option.ProblemOptions;
 import dev.psdflux.mixture.Model;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
 
 /** The first argument of the commands that ask something of a model. */
 final class ModelArgument {
   @Parameters(
       index = "0",
       paramLabel = "MODEL",
-      description = "A model file, a model as JSON, or a problem to fit first.")
+      description =
+          "A model file, a model as JSON, or a problem to fit first; - is standard input. Leave it out with --density.")
   Path path = Path.of("");
 
-  @Mixin DataOption data = new DataOption();
+  @Mixin ProblemOptions problemOptions = new ProblemOptions();
+
+  @Spec @Nullable CommandSpec command;
 
   private @Nullable InputFile input;
 
@@ -39,9 +46,11 @@ final class ModelArgument {
     return fitted;
   }
 
-  private InputFile input() {
+  /** Returns what the argument names, read but not yet fitted. */
+  InputFile input() {
     if (input == null) {
-      input = InputFile.read(path, data);
+      input =
+          InputFile.read(path, problemOptions, Main.terminalOf(Objects.requireNonNull(command)));
     }
     return input;
   }

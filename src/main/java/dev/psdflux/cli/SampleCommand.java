@@ -4,6 +4,11 @@ import dev.psdflux.api.CellError;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.api.SampleOptions.Correction;
 import dev.psdflux.api.SampleOptions.Engine;
+import dev.psdflux.cli.option.ColumnsOption;
+import dev.psdflux.cli.option.OutputGuard;
+import dev.psdflux.cli.option.ProblemOptions;
+import dev.psdflux.cli.option.StandardInput;
+import dev.psdflux.io.output.PickedColumns;
 import dev.psdflux.io.output.SampleEncoder;
 import dev.psdflux.io.output.SampleFormat;
 import dev.psdflux.io.table.PointsFile;
@@ -13,10 +18,12 @@ import dev.psdflux.mixture.Model;
 import dev.psdflux.query.PlainModel;
 import dev.psdflux.sample.stream.SampleStreams;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.OptionalLong;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -33,15 +40,17 @@ import picocli.CommandLine.Parameters;
     footer = {
       "  psdflux sample config/ring.yaml -n 1e6 -o ring.csv",
       "  psdflux sample ring.psd -n 1000 --seed 1 --start 5000 --log-density",
-      "  psdflux sample ring.psd --format jsonl | head"
+      "  psdflux sample ring.psd --format jsonl | head",
+      "  psdflux sample --density 'x*exp(-x)' --var x=0:inf -n 5"
     })
 final class SampleCommand implements Action {
   @Parameters(
       paramLabel = "PROBLEM|MODEL",
-      description = "A problem file, a Stan program or a model file.")
+      description =
+          "A problem file, a Stan program or a model file; - is standard input. Leave it out with --density.")
   Path source = Path.of("");
 
-  @Mixin DataOption data = new DataOption();
+  @Mixin ProblemOptions problemOptions = new ProblemOptions();
 
   @Mixin GivenOption given = new GivenOption();
 
@@ -78,8 +87,11 @@ final class SampleCommand implements Action {
   @Option(
       names = "--format",
       paramLabel = "FORMAT",
+      completionCandidates = HelpCommands.Formats.class,
       description = "csv, jsonl, npy, f64 or stan-csv. Default: the extension of -o, or csv.")
   @Nullable String format;
+
+  @Mixin ColumnsOption columns = new ColumnsOption();
 
   @Option(names = "--log-density", description = "Add the normalised log density as a column.")
   boolean logDensity;
@@ -87,6 +99,7 @@ final class SampleCommand implements Action {
   @Option(
       names = "--correct",
       paramLabel = "HOW",
+      completionCandidates = HelpCommands.Corrections.class,
       description = "Remove the model's error: reject, or weight for a column logWeight.")
   String correct = "none";
 
@@ -122,14 +135,22 @@ final class SampleCommand implements Action {
             ? SampleFormat.ofFileName(String.valueOf(output))
             : Values.choice("--format", format, SampleFormat.class);
     chosen.check(asked);
-    InputFile input = InputFile.read(source, data);
-    double[] table = table(input);
+    InputFile input = InputFile.read(source, problemOptions, terminal);
+    int[] kept = kept(input.columns(), asked, chosen);
+    double[] table = table(input, terminal);
     double[] values = givenTable == null ? given.values(input.inputs()) : new double[0];
     List<Path> files =
-        Stream.concat(input.files().stream(), Stream.ofNullable(givenTable)).toList();
+        Stream.concat(
+                input.files().stream(),
+                Stream.ofNullable(givenTable).filter(path -> !StandardInput.isDash(path)))
+            .toList();
     try (Destination destination = Destination.open(output, files, terminal)) {
       if (!chosen.isText() && destination.isStandard() && terminal.outIsScreen()) {
         throw Main.usage("this format is binary; give -o a file, or redirect standard output");
+      }
+      if (output != null && !destination.isStandard()) {
+        OutputGuard.checkSamples(output, files, input.density());
+        OutputGuard.warningFor(output, chosen).ifPresent(terminal::warn);
       }
       Model whole = input.fitted(fit -> fit.withThreads(asked.threads()), terminal);
       Model fitted = givenTable == null ? whole.given(values) : whole;
@@ -140,22 +161,13 @@ final class SampleCommand implements Action {
         options = options.withLimit(Math.min(rows, options.limit().orElse(rows)));
       }
       SampleStreams streams = new SampleStreams(fitted);
-      SampleEncoder encoder = chosen.encoder(streams.columns(options), options);
-      if (seed == null) {
-        terminal.note("seed: " + options.seed());
-      }
-      OptionalLong length = SampleFormat.length(options);
-      if (!length.equals(options.limit())) {
-        terminal.warn(
-            "the last index is 2^63 - 1, so the stream ends after "
-                + length.orElseThrow()
-                + " of the "
-                + options.limit().orElseThrow()
-                + " samples");
-      }
-      if (options.limit().isEmpty() && !destination.isStandard()) {
-        terminal.note("without -n, samples go to " + output + " until you interrupt");
-      }
+      List<String> names = streams.columns(options);
+      SampleEncoder encoder =
+          columns.isGiven()
+              ? new PickedColumns(
+                  chosen.encoder(Arrays.stream(kept).mapToObj(names::get).toList(), options), kept)
+              : chosen.encoder(names, options);
+      announce(options, destination, terminal);
       new SamplePump(encoder, options, terminal)
           .drain(
               givenTable == null ? streams.batches(options) : streams.batches(options, table),
@@ -163,8 +175,36 @@ final class SampleCommand implements Action {
     }
   }
 
+  private void announce(SampleOptions options, Destination destination, Terminal terminal) {
+    if (seed == null) {
+      terminal.note("seed: " + options.seed());
+    }
+    OptionalLong length = SampleFormat.length(options);
+    if (!length.equals(options.limit())) {
+      terminal.warn(
+          "the last index is 2^63 - 1, so the stream ends after "
+              + length.orElseThrow()
+              + " of the "
+              + options.limit().orElseThrow()
+              + " samples");
+    }
+    if (options.limit().isEmpty() && !destination.isStandard()) {
+      terminal.note("without -n, samples go to " + output + " until you interrupt");
+    }
+  }
+
+  /** Returns the places of the columns to write. Those that options add are never dropped. */
+  private int[] kept(List<String> own, SampleOptions options, SampleFormat chosen) {
+    // Stan's CSV has a place of its own for the log density.
+    List<String> all = SampleStreams.columns(own, options);
+    int[] named = columns.select(chosen == SampleFormat.STAN_CSV ? own : all);
+    return IntStream.concat(Arrays.stream(named), IntStream.range(own.size(), all.size()))
+        .distinct()
+        .toArray();
+  }
+
   /** Returns the rows of --given-table, or none. */
-  private double[] table(InputFile input) {
+  private double[] table(InputFile input, Terminal terminal) {
     if (givenTable == null) {
       return new double[0];
     }
@@ -172,13 +212,13 @@ final class SampleCommand implements Action {
       throw Main.usage("give only one of --given and --given-table");
     }
     if (input.inputs().isEmpty()) {
-      throw Main.usage("--given-table needs a family, but " + source + " has no inputs");
+      throw Main.usage(
+          "--given-table needs a family, but " + StandardInput.nameOf(source) + " has no inputs");
     }
-    return PointsFile.readInputs(givenTable, input.inputs());
+    return PointsFile.readInputs(terminal.in().asFile(givenTable, "--given-table"), input.inputs());
   }
 
   private SampleOptions options() {
-
     SampleOptions options =
         SampleOptions.ofSeed(Values.seed("--seed", seed))
             .withStart(Values.whole("--start", start, 0, Long.MAX_VALUE))

@@ -1,5 +1,8 @@
 package dev.psdflux.cli;
 
+import dev.psdflux.cli.option.InlineProblem;
+import dev.psdflux.cli.option.ProblemOptions;
+import dev.psdflux.cli.option.StandardInput;
 import dev.psdflux.io.text.Values;
 import dev.psdflux.mixture.Model;
 import dev.psdflux.server.StreamServer;
@@ -31,10 +34,11 @@ import reactor.core.scheduler.Schedulers;
 final class ServeCommand implements Action {
   @Parameters(
       paramLabel = "PROBLEM|MODEL",
-      description = "Files to serve, each under its name less the extension.")
+      description =
+          "Files to serve, each under its name less the extension. - and --density are served as `model`.")
   List<Path> files = new ArrayList<>();
 
-  @Mixin DataOption data = new DataOption();
+  @Mixin ProblemOptions problemOptions = new ProblemOptions();
 
   @Option(
       names = "--port",
@@ -64,7 +68,7 @@ final class ServeCommand implements Action {
   public void run(Terminal terminal) {
     ServerConfig config = config();
     Map<String, Model> models = new LinkedHashMap<>();
-    inputs()
+    inputs(terminal)
         .forEach(
             (stem, input) -> {
               Model fitted = input.fitted(options -> options, terminal);
@@ -120,19 +124,24 @@ final class ServeCommand implements Action {
   }
 
   // Every file is read before any is fitted, so a slip in the last shows at once.
-  private Map<String, InputFile> inputs() {
+  private Map<String, InputFile> inputs(Terminal terminal) {
+    if (files.isEmpty() && problemOptions.changesAny()) {
+      throw Main.usage("--data, --set, --input and --tolerance need a problem to serve");
+    }
     Map<String, InputFile> inputs = new LinkedHashMap<>();
     for (Path file : files) {
-      String stem = String.valueOf(file.getFileName()).replaceFirst("(?<=.)\\.[^.]*$", "");
-      if (inputs.put(
-              stem,
-              InputFile.read(
-                  file,
-                  files.size() == 1 || file.toString().endsWith(".stan") ? data : new DataOption()))
-          != null) {
+      String stem = stem(file);
+      ProblemOptions own = files.size() == 1 ? problemOptions : problemOptions.forOneOfMany(file);
+      if (inputs.put(stem, InputFile.read(file, own, terminal)) != null) {
         throw Main.usage("two files would be served as " + Values.shown(stem) + "; rename one");
       }
     }
     return inputs;
+  }
+
+  private static String stem(Path file) {
+    return StandardInput.isDash(file) || file.equals(InlineProblem.PLACE)
+        ? "model"
+        : String.valueOf(file.getFileName()).replaceFirst("(?<=.)\\.[^.]*$", "");
   }
 }

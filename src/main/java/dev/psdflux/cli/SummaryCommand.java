@@ -1,10 +1,14 @@
 package dev.psdflux.cli;
 
 import dev.psdflux.api.Box;
+import dev.psdflux.cli.option.ColumnsOption;
+import dev.psdflux.cli.option.StyleOption;
 import dev.psdflux.io.output.AnswerJson;
+import dev.psdflux.io.output.SummaryText;
 import dev.psdflux.io.text.Assignment;
 import dev.psdflux.mixture.Model;
 import dev.psdflux.query.Summaries;
+import dev.psdflux.query.Summary;
 import dev.psdflux.sample.stream.SampleStreams;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,17 +20,23 @@ import picocli.CommandLine.Option;
 @Command(
     name = "summary",
     description =
-        "Print means, standard deviations, quantiles and correlations as JSON. An exact figure has a standard error of 0.",
+        "Print means, standard deviations, quantiles and correlations: a table on a terminal, and JSON in a pipe.",
     sortOptions = false,
+    sortSynopsis = false,
     footerHeading = "%nExamples:%n",
     footer = {
       "  psdflux summary ring.psd",
+      "  psdflux summary --log-density-of '-x^4 + x^2' --var x",
       "  psdflux summary ring.psd --box x=2:inf --box y=-1:1 | jq .probability"
     })
 final class SummaryCommand implements Action {
   @Mixin ModelArgument model = new ModelArgument();
 
   @Mixin GivenOption given = new GivenOption();
+
+  @Mixin ColumnsOption columns = new ColumnsOption();
+
+  @Mixin StyleOption style = new StyleOption();
 
   @Option(
       names = "--box",
@@ -48,11 +58,16 @@ final class SummaryCommand implements Action {
 
   @Override
   public void run(Terminal terminal) {
+    boolean plain = style.isPlain(terminal.outIsScreen());
+    List<String> names = model.input().columns();
+    int[] chosen = columns.select(names);
+    Box box = limits.isEmpty() ? null : Assignment.box("--box", limits, names);
     Model fitted = model.fitted(given, terminal);
-    Box box =
-        limits.isEmpty() ? null : Assignment.box("--box", limits, fitted.report().variables());
     Summaries summaries = new Summaries(fitted, new SampleStreams(fitted));
+    Summary summary = summaries.compute(new Summaries.Extras(box, leftOut, rho, "--"), chosen);
     terminal.result(
-        AnswerJson.summary(summaries.compute(new Summaries.Extras(box, leftOut, rho, "--"))));
+        plain
+            ? SummaryText.text(summary, style.isTableAsked() || columns.isGiven())
+            : AnswerJson.summary(summary));
   }
 }

@@ -1,9 +1,11 @@
 package dev.psdflux.cli;
 
 import dev.psdflux.api.FitReport;
+import dev.psdflux.cli.option.StandardInput;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
@@ -17,6 +19,7 @@ final class Terminal {
   private static final long REDRAW_NANOS = 100_000_000;
   private static final String ERASE_LINE = "\r\033[K";
 
+  private final StandardInput in;
   private final OutputStream out;
   private final PrintStream err;
   private final boolean outIsScreen;
@@ -26,6 +29,16 @@ final class Terminal {
   private long nextRedraw = System.nanoTime();
 
   Terminal(OutputStream out, OutputStream err, boolean outIsScreen, boolean errIsScreen) {
+    this(InputStream.nullInputStream(), out, err, outIsScreen, errIsScreen);
+  }
+
+  Terminal(
+      InputStream in,
+      OutputStream out,
+      OutputStream err,
+      boolean outIsScreen,
+      boolean errIsScreen) {
+    this.in = new StandardInput(in);
     this.out = out;
     this.err = new PrintStream(err, true, StandardCharsets.UTF_8);
     this.outIsScreen = outIsScreen;
@@ -35,6 +48,7 @@ final class Terminal {
   static Terminal ofProcess() {
     // System.out would swallow a closed pipe and a full disk.
     return new Terminal(
+        System.in,
         new FileOutputStream(FileDescriptor.out),
         System.err,
         isScreen(1),
@@ -49,6 +63,10 @@ final class Terminal {
   void cleanUp() {
     cleanUps.forEach(Runnable::run);
     cleanUps.clear();
+  }
+
+  StandardInput in() {
+    return in;
   }
 
   OutputStream out() {
@@ -66,13 +84,13 @@ final class Terminal {
   void result(String text) {
     endProgress();
     Destination.standard(this)
-        .write(sink -> sink.write((text + "\n").getBytes(StandardCharsets.UTF_8)));
+        .write(sink -> sink.write((in.withoutCopy(text) + "\n").getBytes(StandardCharsets.UTF_8)));
   }
 
   /** Prints a line. Text from a file cannot send commands to the terminal through it. */
   synchronized void note(String text) {
     endProgress();
-    err.println(text.replaceAll("[\\p{Cc}&&[^\n\t]]", "?"));
+    err.println(in.withoutCopy(text).replaceAll("[\\p{Cc}&&[^\n\t]]", "?"));
   }
 
   void warn(String text) {

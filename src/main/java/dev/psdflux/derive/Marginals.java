@@ -7,6 +7,7 @@ import dev.psdflux.mixture.Mixture;
 import dev.psdflux.mixture.RejectionBound;
 import dev.psdflux.mixture.Report;
 import dev.psdflux.query.PlainModel;
+import dev.psdflux.target.Outputs;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -33,7 +34,11 @@ final class Marginals {
 
   static Mono<Fitted> of(Fitted source, List<String> names, FitOptions options) {
     Derivation.requireColumns(source.report().variables(), names);
-    if (PlainModel.describes(source)) {
+    if (source.outputs().filter(Outputs::extendsPoint).isPresent()
+        && source.parameters().containsAll(names)) {
+      return of(source.withoutAddedColumns(), names, options);
+    }
+    if (source.isDirect() && PlainModel.describes(source)) {
       return Mono.just(PlainModel.of(source, "a marginal").marginal(names));
     }
     if (names.equals(source.report().variables()) && options.warp()) {

@@ -5,6 +5,7 @@ import dev.psdflux.api.Input;
 import dev.psdflux.graph.Expression;
 import dev.psdflux.target.Density;
 import dev.psdflux.target.Form;
+import dev.psdflux.target.Outputs;
 import dev.psdflux.target.Structure;
 import java.util.List;
 import java.util.Objects;
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param formula absent if the values come from elsewhere
  * @param where the constraint, if any; a point is allowed where it is neither 0 nor NaN
  * @param text writes the problem as self-contained JSON
+ * @param quantities what else the problem computes from a point, if it is a problem of formulas
  */
 public record FormulaDensity(
     List<String> names,
@@ -26,8 +28,31 @@ public record FormulaDensity(
     Form form,
     @Nullable Expression formula,
     @Nullable Expression where,
-    Supplier<String> text)
+    Supplier<String> text,
+    @Nullable Quantities quantities)
     implements Density {
+
+  /** Creates a density that computes nothing else. */
+  public FormulaDensity(
+      List<String> names,
+      Box box,
+      List<Input> inputs,
+      Form form,
+      @Nullable Expression formula,
+      @Nullable Expression where,
+      Supplier<String> text) {
+    this(names, box, inputs, form, formula, where, text, null);
+  }
+
+  @Override
+  public Optional<Outputs> outputs() {
+    return Optional.ofNullable(quantities).map(Quantities::outputs);
+  }
+
+  @Override
+  public Optional<Outputs> quantity(String wanted) {
+    return Optional.ofNullable(quantities).map(known -> known.of(wanted));
+  }
 
   @Override
   public boolean constrained() {
@@ -51,7 +76,8 @@ public record FormulaDensity(
 
   @Override
   public long dataBytes() {
-    return Math.max(formula == null ? 0 : formula.bytes(), where == null ? 0 : where.bytes());
+    return Math.max(formula == null ? 0 : formula.bytes(), where == null ? 0 : where.bytes())
+        + (quantities == null ? 0 : quantities.bytes());
   }
 
   @Override

@@ -99,6 +99,17 @@ public final class FormulaScope {
         parser(formula).parse(false), graph.table, () -> source.differentiate(earlier, formula));
   }
 
+  /** Fails unless a formula has one value per point, and then gives it a name. */
+  public FormulaScope defineForPoint(String name, String formula) {
+    parser(formula).parse(false);
+    return define(name, formula);
+  }
+
+  /** Compiles names that {@link #defineForPoint} gave, so that they share their common parts. */
+  public Expression compileAll(List<String> names) {
+    return Expression.ofAll(names.stream().map(scope::get).toList(), graph.table);
+  }
+
   /** Adds names that are not in scope, but that a misspelt name may have meant. */
   public void suggest(List<String> names) {
     otherNames.addAll(names);

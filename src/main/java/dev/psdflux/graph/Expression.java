@@ -47,6 +47,11 @@ public final class Expression {
             });
   }
 
+  /** Returns an expression of several results, for {@link Runner#evaluateAll}. */
+  public static Expression ofAll(List<Node> results, Table table) {
+    return new Expression(results, table, Optional::empty);
+  }
+
   /** Returns an expression whose runners also give the derivative by each variable. */
   public static Expression withGradient(Graph graph, Node root, int variables) {
     List<Node> results = new ArrayList<>(List.of(root));
@@ -110,6 +115,11 @@ public final class Expression {
     /** Writes the value at each of the first {@code count} points, held as one array per axis. */
     public void evaluate(double[][] axes, int count, double[] out) {
       runner.run(axes, new double[][] {out}, count);
+    }
+
+    /** Writes an array for each result. */
+    public void evaluateAll(double[][] axes, int count, double[][] results) {
+      runner.run(axes, results, count);
     }
 
     /** Writes the values and each axis's derivatives, for an expression made with its gradient. */

@@ -3,6 +3,7 @@ package dev.psdflux.mixture;
 import dev.psdflux.api.Box;
 import dev.psdflux.latent.Conditional;
 import dev.psdflux.target.Density;
+import dev.psdflux.target.Outputs;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +42,11 @@ public record Fitted(
   /** Returns whether the samples' columns are the mixture's axes. */
   public boolean isDirect() {
     return latent == null && outputs().isEmpty();
+  }
+
+  /** Returns the fit without any columns that are merely added to its variables. */
+  public Fitted withoutAddedColumns() {
+    return outputs().filter(Outputs::extendsPoint).isPresent() ? showing(parameters()) : this;
   }
 
   @Override

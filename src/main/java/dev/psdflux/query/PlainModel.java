@@ -54,7 +54,7 @@ public record PlainModel(PsdModel model, Box box, Report report) {
     return model instanceof Fitted fitted
         && fitted.mixture().isPlain()
         && !fitted.constrained()
-        && fitted.isDirect();
+        && fitted.withoutAddedColumns().isDirect();
   }
 
   /** Returns a fit as such a model, or fails and names what needed it. */
@@ -66,14 +66,16 @@ public record PlainModel(PsdModel model, Box box, Report report) {
       throw refusal(
           purpose
               + " needs one PSD model in your own coordinates, but this one has "
-              + (!fitted.isDirect()
+              + (!fitted.withoutAddedColumns().isDirect()
                   ? "latent variables or derived columns; use its samples"
                   : fitted.constrained()
                       ? "a `where` constraint; use its samples"
                       : "a warp; use its samples, or fit it again with `warp: none`"));
     }
     return new PlainModel(
-        fitted.mixture().components().get(0).model(), fitted.mixture().box(), fitted.report());
+        fitted.mixture().components().get(0).model(),
+        fitted.mixture().box(),
+        fitted.withoutAddedColumns().report());
   }
 
   /** Returns the marginal. Dropping variables never increases a Hellinger distance. */

@@ -13,6 +13,7 @@ import dev.psdflux.numeric.IndexedRandom;
 import dev.psdflux.numeric.Points;
 import dev.psdflux.sample.stream.SampleReader;
 import dev.psdflux.sample.stream.SampleStreams;
+import dev.psdflux.target.FixedDensity;
 import dev.psdflux.target.Outputs;
 import java.util.Arrays;
 import java.util.Optional;
@@ -40,6 +41,9 @@ public final class Questions {
   private final Runnable checkpoint;
   private final int dimension;
   private final int size;
+  // Where outputs follow the variables, those keep their exact answers, and share these samples.
+  private final @Nullable Questions ofVariables;
+  private final @Nullable Questions ofAllColumns;
   private double @Nullable [][] samples;
   private @Nullable Moments moments;
   private volatile boolean momentsExact;
@@ -51,6 +55,12 @@ public final class Questions {
 
   /** Creates questions that run a checkpoint between steps of work. It may throw to end them. */
   Questions(Model model, SampleStreams streams, Runnable checkpoint) {
+    this(model, streams, checkpoint, null);
+  }
+
+  private Questions(
+      Model model, SampleStreams streams, Runnable checkpoint, @Nullable Questions ofAllColumns) {
+    this.ofAllColumns = ofAllColumns;
     this.checkpoint = checkpoint;
     this.model = model;
     this.streams = streams;
@@ -59,7 +69,11 @@ public final class Questions {
             ? Optional.of(new ClosedForms(fitted, checkpoint))
             : Optional.empty();
     dimension = model.report().variables().size();
-    size = sampleCount(dimension);
+    size = ofAllColumns == null ? sampleCount(dimension) : ofAllColumns.size;
+    ofVariables =
+        model instanceof Fitted fitted && fitted.outputs().filter(Outputs::extendsPoint).isPresent()
+            ? new Questions(fitted.withoutAddedColumns(), streams, checkpoint, this)
+            : null;
   }
 
   /** Returns how many samples stand behind the answers about this many columns. */
@@ -71,8 +85,9 @@ public final class Questions {
   public double[] logDensity(double[][] columns) {
     return model
         .outputs()
+        .filter(outputs -> !outputs.extendsPoint())
         .map(outputs -> logDensity(outputs, columns))
-        .orElseGet(() -> streams.logDensity(columns));
+        .orElseGet(() -> streams.logDensity(Arrays.copyOf(columns, model.box().dimension())));
   }
 
   private double[] logDensity(Outputs outputs, double[][] columns) {
@@ -99,6 +114,11 @@ public final class Questions {
           ErrorCode.BAD_REQUEST,
           "the box has " + box.dimension() + " axes, but the model has " + dimension);
     }
+    if (ofVariables != null
+        && IntStream.range(ofVariables.dimension, dimension).noneMatch(k -> isLimited(box, k))) {
+      return ofVariables.probability(
+          FixedDensity.part(box, IntStream.range(0, ofVariables.dimension).toArray()));
+    }
     OptionalDouble exact =
         closedForms.map(forms -> forms.probability(box)).orElse(OptionalDouble.empty());
     if (exact.isPresent()) {
@@ -106,12 +126,7 @@ public final class Questions {
     }
     double[][] axes = samples();
     // A column with no limits does not count, even where it is NaN.
-    int[] limited =
-        IntStream.range(0, dimension)
-            .filter(
-                k ->
-                    box.low(k) > Double.NEGATIVE_INFINITY || box.high(k) < Double.POSITIVE_INFINITY)
-            .toArray();
+    int[] limited = IntStream.range(0, dimension).filter(k -> isLimited(box, k)).toArray();
     return average(
         i ->
             Arrays.stream(limited)
@@ -120,13 +135,23 @@ public final class Questions {
                 : 0);
   }
 
+  private static boolean isLimited(Box box, int axis) {
+    return box.low(axis) > Double.NEGATIVE_INFINITY || box.high(axis) < Double.POSITIVE_INFINITY;
+  }
+
   /** Returns a variable's mean. */
   public Estimate mean(int axis) {
+    if (ofVariables != null && axis < ofVariables.dimension) {
+      return ofVariables.mean(axis);
+    }
     return withError(moments().mean()[axis], axis, axis, (a, b) -> a);
   }
 
   /** Returns the covariance of two variables. */
   public Estimate covariance(int axis, int other) {
+    if (ofVariables != null && Math.max(axis, other) < ofVariables.dimension) {
+      return ofVariables.covariance(axis, other);
+    }
     return withError(covarianceOf(axis, other), axis, other, (a, b) -> a * b);
   }
 
@@ -139,6 +164,9 @@ public final class Questions {
 
   /** Returns the correlation of two variables. */
   public Estimate correlation(int axis, int other) {
+    if (ofVariables != null && Math.max(axis, other) < ofVariables.dimension) {
+      return ofVariables.correlation(axis, other);
+    }
     double first = Math.sqrt(covarianceOf(axis, axis));
     double second = Math.sqrt(covarianceOf(other, other));
     double correlation = covarianceOf(axis, other) / first / second;
@@ -157,6 +185,9 @@ public final class Questions {
 
   /** Returns a variable's quantiles at these probabilities, each from 0.001 to 0.999. */
   public Estimate[] quantiles(int axis, double... probabilities) {
+    if (ofVariables != null && axis < ofVariables.dimension) {
+      return ofVariables.quantiles(axis, probabilities);
+    }
     double[] sorted = samples()[axis].clone();
     checkpoint.run();
     Arrays.sort(sorted);
@@ -168,6 +199,9 @@ public final class Questions {
 
   /** Returns the fixed samples, one array per variable. */
   public synchronized double[][] samples() {
+    if (ofAllColumns != null) {
+      return Arrays.copyOf(ofAllColumns.samples(), dimension);
+    }
     if (size < FEWEST_SAMPLES) {
       throw new PsdFluxException(
           ErrorCode.TOO_LARGE,

@@ -6,6 +6,7 @@ import dev.psdflux.api.Estimate;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.mixture.Model;
 import dev.psdflux.sample.stream.SampleStreams;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
@@ -74,14 +75,19 @@ public final class Summaries {
 
   /** Computes on the caller's thread. An interrupt ends it with a {@link CancellationException}. */
   public Summary compute(Extras extras) {
+    return compute(extras, axes().toArray());
+  }
+
+  /** Does the same for these columns. The box of the extras still has an axis for every column. */
+  public Summary compute(Extras extras, int[] columns) {
     try {
-      return answer(extras);
+      return answer(extras, columns);
     } finally {
       afterWork.run();
     }
   }
 
-  private Summary answer(Extras extras) {
+  private Summary answer(Extras extras, int[] columns) {
     Questions questions = new Questions(model, streams, Summaries::checkInterrupt);
     // The extras come first, so that a wrong one fails before the slower figures are computed.
     Estimate probability = extras.box() == null ? null : questions.probability(extras.box());
@@ -94,23 +100,42 @@ public final class Summaries {
         extras.rho() == null
             ? null
             : PlainModel.of(model, extras.prefix() + "rho").cellError(extras.rho());
-    List<Summary.Variable> known = variables;
+    boolean all = Arrays.equals(columns, axes().toArray());
+    List<Summary.Variable> known = all ? variables : null;
     if (known == null) {
-      known = axes().mapToObj(axis -> variable(questions, axis)).toList();
-      variables = known;
+      known =
+          IntStream.range(0, columns.length)
+              .mapToObj(place -> variable(questions, columns, place))
+              .toList();
+      if (all) {
+        variables = known;
+      }
     }
-    return new Summary(known, probability, support, bounds);
+    return new Summary(
+        known, probability, support == null ? null : along(support, columns), bounds);
   }
 
-  private Summary.Variable variable(Questions questions, int axis) {
+  /** Returns the variables' limits as those of columns, of which an output has none. */
+  private static Box along(Box support, int[] columns) {
+    Box box = Box.unbounded(columns.length);
+    for (int place = 0; place < columns.length; place++) {
+      int axis = columns[place];
+      box =
+          axis < support.dimension() ? box.with(place, support.low(axis), support.high(axis)) : box;
+    }
+    return box;
+  }
+
+  private Summary.Variable variable(Questions questions, int[] columns, int place) {
+    int axis = columns[place];
     double[] levels = Summary.LEVELS.stream().mapToDouble(Double::doubleValue).toArray();
     return new Summary.Variable(
         model.report().variables().get(axis),
         questions.mean(axis),
         questions.standardDeviation(axis),
         List.of(questions.quantiles(axis, levels)),
-        axes()
-            .limit(axis < MOST_CORRELATED ? MOST_CORRELATED : 0)
+        Arrays.stream(columns)
+            .limit(place < MOST_CORRELATED ? MOST_CORRELATED : 0)
             .mapToObj(other -> questions.correlation(axis, other))
             .toList());
   }

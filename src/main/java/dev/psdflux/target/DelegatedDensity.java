@@ -77,6 +77,16 @@ public final class DelegatedDensity implements Density {
   }
 
   @Override
+  public Optional<Outputs> outputs() {
+    return shape.outputs();
+  }
+
+  @Override
+  public Optional<Outputs> quantity(String formula) {
+    return shape.quantity(formula);
+  }
+
+  @Override
   public Evaluator newEvaluator() {
     Evaluator constraint = shape.newEvaluator();
     return new Evaluator() {

@@ -79,6 +79,14 @@ public interface Density {
     return Optional.empty();
   }
 
+  /**
+   * Returns the variables and then this formula as columns, if the density is itself of formulas.
+   * It may use all the names that they define.
+   */
+  default Optional<Outputs> quantity(String formula) {
+    return Optional.empty();
+  }
+
   /** Returns about how much memory the density takes now, with its data. */
   default long dataBytes() {
     return 0;

@@ -93,6 +93,11 @@ public final class FixedDensity implements Density {
   }
 
   @Override
+  public Optional<Outputs> quantity(String formula) {
+    return whole.quantity(formula).map(FixedOutputs::new);
+  }
+
+  @Override
   public Optional<Outputs> outputs() {
     return whole.outputs().map(FixedOutputs::new);
   }
@@ -194,6 +199,11 @@ public final class FixedDensity implements Density {
     @Override
     public Optional<double[]> pointOf(double[] parameters) {
       return inner.pointOf(fixedColumns.fill(parameters)).map(point -> Points.select(point, free));
+    }
+
+    @Override
+    public boolean extendsPoint() {
+      return inner.extendsPoint();
     }
 
     @Override

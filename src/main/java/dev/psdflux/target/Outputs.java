@@ -20,6 +20,11 @@ public interface Outputs {
    */
   Optional<double[]> pointOf(double[] parameters);
 
+  /** Returns whether the first columns are the point itself, and no point is ever refused. */
+  default boolean extendsPoint() {
+    return false;
+  }
+
   /** Returns new scratch space, for use by one thread at a time. */
   Writer newWriter();
 

@@ -100,6 +100,11 @@ public final class Slices {
     }
 
     @Override
+    public Optional<Outputs> quantity(String formula) {
+      return family.quantity(formula).map(SliceOutputs::new);
+    }
+
+    @Override
     public Optional<Outputs> outputs() {
       return family.outputs().map(SliceOutputs::new);
     }
@@ -214,6 +219,11 @@ public final class Slices {
       @Override
       public Optional<double[]> pointOf(double[] parameters) {
         return whole.pointOf(withInputs(parameters, parameterCount()));
+      }
+
+      @Override
+      public boolean extendsPoint() {
+        return whole.extendsPoint();
       }
 
       @Override

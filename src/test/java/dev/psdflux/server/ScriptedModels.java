@@ -13,6 +13,7 @@ import dev.psdflux.server.catalog.ServedModel;
 import dev.psdflux.server.catalog.Submission;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -41,7 +42,14 @@ public final class ScriptedModels implements Models {
     Summaries summaries = new Summaries(fitted, new SampleStreams(fitted));
     return Mono.just(
         new ServedModel(
-            id, report, any -> List.of("x", "y"), this::batches, summaries, null, null));
+            id,
+            report,
+            any -> List.of("x", "y"),
+            this::batches,
+            summaries,
+            Optional::empty,
+            null,
+            null));
   }
 
   @Override

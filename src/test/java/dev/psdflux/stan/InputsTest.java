@@ -9,6 +9,7 @@ import dev.psdflux.api.FitOptions;
 import dev.psdflux.api.Input;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.fit.Fitter;
+import dev.psdflux.io.problem.ProblemChanges;
 import dev.psdflux.io.problem.ProblemReader;
 import dev.psdflux.io.text.ProblemLimits;
 import dev.psdflux.numeric.Points;
@@ -17,6 +18,7 @@ import dev.psdflux.target.Slices;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Random;
 import net.jqwik.api.ForAll;
@@ -130,7 +132,10 @@ class InputsTest {
   void inputsFromTheCommandLineJoinThoseOfTheText() {
     List<Input> added = List.of(new Input("s", 1, 2));
     assertThat(
-            ProblemReader.read(Path.of(""), problem(DATA + PLAIN, "") + INPUTS, null, added)
+            ProblemReader.read(
+                    Path.of(""),
+                    problem(DATA + PLAIN, "") + INPUTS,
+                    new ProblemChanges(null, added, Map.of()))
                 .density()
                 .inputs())
         .containsExactly(new Input("t", -1, 1), new Input("s", 1, 2));

@@ -116,6 +116,11 @@ final class StoredDensity implements Density {
   }
 
   @Override
+  public Optional<Outputs> quantity(String formula) {
+    return parsed().quantity(formula);
+  }
+
+  @Override
   public Optional<Outputs> outputs() {
     return parsed().outputs();
   }

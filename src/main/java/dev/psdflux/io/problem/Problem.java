@@ -13,4 +13,9 @@ import org.jspecify.annotations.Nullable;
  * @param external where the values come from, if the density has no formula
  */
 public record Problem(
-    Density density, FitOptions options, List<Path> tables, @Nullable External external) {}
+    Density density, FitOptions options, List<Path> tables, @Nullable External external) {
+  /** Returns the same problem, to be fitted with other options. */
+  public Problem withOptions(FitOptions others) {
+    return new Problem(density, others, tables, external);
+  }
+}

@@ -18,6 +18,7 @@ record ProblemJson(
     List<Input> inputs,
     Map<String, double[]> columns,
     Map<String, String> lets,
+    Map<String, String> outputs,
     Map<String, String> formulas,
     String formKey) {
 
@@ -42,6 +43,11 @@ record ProblemJson(
     json.writeObjectFieldStart("let");
     write(json, lets);
     json.writeEndObject();
+    if (!outputs.isEmpty()) {
+      json.writeObjectFieldStart(OutputsSection.KEY);
+      write(json, outputs);
+      json.writeEndObject();
+    }
     write(json, formulas);
     if (!formulas.containsKey(formKey)) {
       // A command is never stored, so that no model file can start a program.

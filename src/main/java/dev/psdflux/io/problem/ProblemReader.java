@@ -6,6 +6,7 @@ import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.formula.FormulaDensity;
 import dev.psdflux.formula.FormulaScope;
 import dev.psdflux.formula.Names;
+import dev.psdflux.formula.Quantities;
 import dev.psdflux.graph.Expression;
 import dev.psdflux.io.document.DocumentNode;
 import dev.psdflux.io.document.DocumentNode.Field;
@@ -23,11 +24,13 @@ import dev.psdflux.target.Form;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -43,6 +46,7 @@ public final class ProblemReader {
           "logDensity",
           "density",
           "sqrtDensity",
+          OutputsSection.KEY,
           "fit");
   private static final Map<String, Form> FORMS =
       Map.of(
@@ -52,19 +56,22 @@ public final class ProblemReader {
           Form.DENSITY,
           "sqrtDensity",
           Form.SQRT_DENSITY);
+  // A name with no folder, so that the paths beside it are those of the current one.
+  private static final Path IN_CURRENT_FOLDER = Path.of("-");
   private static final String EXPECTED =
       "a problem needs `variables` and one of logDensity, density and sqrtDensity";
 
   private final ProblemText text;
   private final ProblemLimits limits;
   private final @Nullable Path file;
-  private final @Nullable Path dataFile;
+  private final ProblemChanges changes;
+  private final Map<Scalar, ProblemText> replacedLets = new IdentityHashMap<>();
   private final Set<String> used = new LinkedHashSet<>();
   private int formulaLength;
 
   private ProblemReader(
-      ProblemText text, ProblemLimits limits, @Nullable Path file, @Nullable Path dataFile) {
-    this.dataFile = dataFile;
+      ProblemText text, ProblemLimits limits, @Nullable Path file, ProblemChanges changes) {
+    this.changes = changes;
     this.text = text;
     this.limits = limits;
     this.file = file;
@@ -75,28 +82,40 @@ public final class ProblemReader {
     return withData(file, null);
   }
 
-  /** Does the same, and gives a Stan program the data in a second file. */
+  /** Does the same, with the data in a second file. */
   public static Problem withData(Path file, @Nullable Path data) {
     try {
-      return read(file, TextFile.read(file, ProblemLimits.DEFAULT.textLength()), data, List.of());
+      return read(
+          file,
+          TextFile.read(file, ProblemLimits.DEFAULT.textLength()),
+          new ProblemChanges(data, List.of(), Map.of()));
     } catch (IOException failure) {
       throw FileErrors.of("read", file.toString(), failure);
     }
   }
 
-  /**
-   * Does the same for a file whose text has been read. A pipe can name no other file.
-   *
-   * @param inputs are added to those of a Stan program
-   */
-  public static Problem read(Path file, String text, @Nullable Path data, List<Input> inputs) {
+  /** Does the same for a file whose text has been read. A pipe can name no other file. */
+  public static Problem read(Path file, String text, ProblemChanges changes) {
     boolean regular = Files.isRegularFile(file);
     return new ProblemReader(
             new ProblemText(regular ? file.toString() : "the problem", TextFile.tidy(text)),
             ProblemLimits.DEFAULT,
             regular ? file : null,
-            data)
-        .problem(inputs);
+            changes)
+        .problem();
+  }
+
+  /**
+   * Reads the user's own text that is in no file. It may name files in the current folder, but no
+   * program.
+   */
+  public static Problem readUnsaved(String name, String text, ProblemChanges changes) {
+    return new ProblemReader(
+            new ProblemText(name, TextFile.tidy(text)),
+            ProblemLimits.DEFAULT,
+            IN_CURRENT_FOLDER,
+            changes)
+        .problem();
   }
 
   /** Reads text from anywhere. It never touches a file or starts a program. */
@@ -115,12 +134,12 @@ public final class ProblemReader {
    */
   public static Problem parseStored(String text, ProblemLimits limits) {
     return new ProblemReader(
-            new ProblemText("the problem", TextFile.tidy(text)), limits, null, null)
-        .problem(List.of());
+            new ProblemText("the problem", TextFile.tidy(text)), limits, null, ProblemChanges.NONE)
+        .problem();
   }
 
-  private Problem problem(List<Input> inputs) {
-    StanProblem stan = new StanProblem(text, limits, file, dataFile, inputs);
+  private Problem problem() {
+    StanProblem stan = new StanProblem(text, limits, file, changes);
     return stan.readDirectly()
         .orElseGet(
             () -> {
@@ -128,23 +147,18 @@ public final class ProblemReader {
               if (fields.byKey().containsKey(StanProblem.KEY)) {
                 return stan.read(fields);
               }
-              if (!inputs.isEmpty()) {
+              if (!changes.inputs().isEmpty()) {
                 throw new PsdFluxException(
                     ErrorCode.BAD_REQUEST,
-                    "--input goes with a Stan program, but "
+                    "--input goes with a Stan program or --density, but "
                         + text.name()
                         + " holds formulas; list them under `inputs`");
               }
-              return formulas(fields.allowing(KEYS));
+              return formulas(changes.withData(fields.allowing(KEYS)));
             });
   }
 
   private Problem formulas(Fields fields) {
-    if (dataFile != null) {
-      throw new PsdFluxException(
-          ErrorCode.BAD_REQUEST,
-          "a file of data goes with a Stan program, but " + text.name() + " holds formulas");
-    }
     VariablesSection variables = VariablesSection.read(fields, limits);
     List<Field> forms =
         fields.all().stream().filter(field -> FORMS.containsKey(field.key().value())).toList();
@@ -155,12 +169,12 @@ public final class ProblemReader {
     }
     External external =
         forms.get(0).value() instanceof DocumentNode.Mapping mapping
-            ? External.read(text, mapping, file)
+            ? External.read(text, mapping, IN_CURRENT_FOLDER.equals(file) ? null : file)
             : null;
     return new Problem(
         density(fields, variables, forms.get(0)),
         FitSection.read(fields, variables.box()),
-        DataSection.tableFile(fields, file).stream().toList(),
+        DataSection.tableFile(fields, besideTable()).stream().toList(),
         external);
   }
 
@@ -188,24 +202,15 @@ public final class ProblemReader {
     List<Input> inputs = InputsSection.read(fields, variables.names(), limits);
     List<String> axes =
         Stream.concat(variables.names().stream(), inputs.stream().map(Input::name)).toList();
-    Map<String, Scalar> lets = new LinkedHashMap<>();
-    for (Field let :
-        fields
-            .section("let", "`let` must give names to formulas, as in r: sqrt(x^2 + y^2)")
-            .all()) {
-      String name = VariablesSection.checkedName(text, let.key());
-      if (axes.contains(name)) {
-        throw text.fault(let.key(), Names.quoted(name) + " is already " + role(name, variables));
-      }
-      lets.put(let.key().value(), formula(let.value()));
-    }
+    Map<String, Scalar> lets = lets(fields, variables, axes);
+    OutputsSection outputs = OutputsSection.read(fields, axes, lets.keySet(), this::formula);
     Map<String, Scalar> formulas = new LinkedHashMap<>();
     fields.get("where").ifPresent(where -> formulas.put("where", formula(where)));
     Scalar main = form.value() instanceof DocumentNode.Mapping ? null : formula(form.value());
     if (main != null) {
       formulas.put(form.key().value(), main);
     }
-    DataTable.Contents data = DataSection.read(fields, used, file, limits);
+    DataTable.Contents data = DataSection.read(fields, used, besideTable(), limits);
     for (String name : data.columns().keySet()) {
       if (axes.contains(name) || lets.containsKey(name)) {
         throw text.fault(
@@ -219,20 +224,83 @@ public final class ProblemReader {
     FormulaScope scope =
         new FormulaScope(axes, data.columns(), limits.formulaDepth(), limits.dataCells());
     scope.suggest(data.names());
-    lets.forEach((name, let) -> text.withFormula(let, value -> scope.define(name, value)));
+    lets.forEach((name, let) -> textOf(let).withFormula(let, value -> scope.define(name, value)));
     Scalar where = formulas.get("where");
     Expression constraint = where == null ? null : text.withFormula(where, scope::compile);
+    Expression values = main == null ? null : text.withFormula(main, scope::compile);
+    Quantities quantities =
+        outputs.compile(
+            variables.names(), scopes(axes, data, values(lets), limits), data.columns().keySet());
+    if (changes.data() != null && data.columns().isEmpty()) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          text.name() + " holds formulas that use no column of " + changes.data());
+    }
     ProblemJson json =
         new ProblemJson(
-            variables, inputs, data.columns(), values(lets), values(formulas), form.key().value());
+            variables,
+            inputs,
+            data.columns(),
+            values(lets),
+            values(outputs.formulas()),
+            values(formulas),
+            form.key().value());
     return new FormulaDensity(
         variables.names(),
         variables.box(),
         inputs,
         FORMS.getOrDefault(form.key().value(), Form.LOG_DENSITY),
-        main == null ? null : text.withFormula(main, scope::compile),
+        values,
         constraint,
-        json::text);
+        json::text,
+        quantities);
+  }
+
+  // Each use gets a scope of its own, since compiling changes a table that other threads read.
+  private static Supplier<FormulaScope> scopes(
+      List<String> axes, DataTable.Contents data, Map<String, String> lets, ProblemLimits limits) {
+    Map<String, double[]> columns = data.columns();
+    return () -> {
+      FormulaScope scope =
+          new FormulaScope(axes, columns, limits.formulaDepth(), limits.dataCells());
+      lets.forEach(scope::define);
+      return scope;
+    };
+  }
+
+  private Map<String, Scalar> lets(Fields fields, VariablesSection variables, List<String> axes) {
+    Map<String, Scalar> lets = new LinkedHashMap<>();
+    for (Field let :
+        fields
+            .section("let", "`let` must give names to formulas, as in r: sqrt(x^2 + y^2)")
+            .all()) {
+      String name = VariablesSection.checkedName(text, let.key());
+      if (axes.contains(name)) {
+        throw text.fault(let.key(), Names.quoted(name) + " is already " + role(name, variables));
+      }
+      lets.put(let.key().value(), formula(replaced(name, let.value())));
+    }
+    changes.requireLets(text.name(), lets.keySet());
+    return lets;
+  }
+
+  private DocumentNode replaced(String name, DocumentNode own) {
+    String value = changes.lets().get(name);
+    if (value == null) {
+      return own;
+    }
+    Scalar formula = new Scalar(0, value);
+    replacedLets.put(formula, new ProblemText("--set " + name, value));
+    return formula;
+  }
+
+  private ProblemText textOf(Scalar formula) {
+    return replacedLets.getOrDefault(formula, text);
+  }
+
+  /** Returns the file that the table's path is relative to. */
+  private @Nullable Path besideTable() {
+    return changes.data() == null ? file : IN_CURRENT_FOLDER;
   }
 
   private static String role(String name, VariablesSection variables) {
@@ -251,7 +319,7 @@ public final class ProblemReader {
           entry.offset(),
           "the formulas are past the limit of " + limits.formulaLength() + " characters");
     }
-    used.addAll(text.withFormula(scalar, FormulaScope::namesIn));
+    used.addAll(textOf(scalar).withFormula(scalar, FormulaScope::namesIn));
     return scalar;
   }
 

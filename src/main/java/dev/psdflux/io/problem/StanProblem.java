@@ -54,33 +54,24 @@ final class StanProblem {
   private final ProblemText text;
   private final ProblemLimits limits;
   private final @Nullable Path file;
-  private final @Nullable Path dataFile;
-  private final List<Input> addedInputs;
+  private final ProblemChanges changes;
   private final List<Path> files = new ArrayList<>();
 
   /**
    * Prepares to read.
    *
    * @param file where the text is, or null if it may not name other files
-   * @param dataFile replaces any data that the text gives
-   * @param addedInputs join those of the text, and replace any of the same name
    */
-  StanProblem(
-      ProblemText text,
-      ProblemLimits limits,
-      @Nullable Path file,
-      @Nullable Path dataFile,
-      List<Input> addedInputs) {
+  StanProblem(ProblemText text, ProblemLimits limits, @Nullable Path file, ProblemChanges changes) {
     this.text = text;
     this.limits = limits;
     this.file = file;
-    this.dataFile = dataFile;
-    this.addedInputs = addedInputs;
+    this.changes = changes;
   }
 
   /** Returns the problem if the text is a bare program, or JSON with a program in it. */
   Optional<Problem> readDirectly() {
-    if (isProgramFile(text.name()) || FIRST_BLOCK.matcher(text.text()).matches()) {
+    if (isProgramFile(text.name()) || isProgram(text.text())) {
       return Optional.of(
           problem(source(text.name(), text.text()), Map::of, new Fields(text, Map.of())));
     }
@@ -115,6 +106,14 @@ final class StanProblem {
           ErrorCode.TOO_LARGE,
           "the program is past the limit of " + limits.formulaLength() + " characters");
     }
+    if (!changes.lets().isEmpty()) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          "--set replaces an entry of `let`, but "
+              + text.name()
+              + " is a Stan program; change its data, or use --input and --given");
+    }
+    Path dataFile = changes.data();
     StanProgram program =
         StanProgram.of(
             source,
@@ -146,7 +145,7 @@ final class StanProblem {
   private List<Input> inputs(Fields fields) {
     Map<String, Input> inputs = new LinkedHashMap<>();
     InputsSection.read(fields, List.of(), limits).forEach(input -> inputs.put(input.name(), input));
-    for (Input input : addedInputs) {
+    for (Input input : changes.inputs()) {
       inputs.put(
           VariablesSection.checkedName(text, new DocumentNode.Scalar(0, input.name())), input);
     }
@@ -251,6 +250,11 @@ final class StanProblem {
       letters[at] = letters[at] == '\n' ? '\n' : ' ';
     }
     return new String(letters);
+  }
+
+  /** Returns whether text starts as a program does. */
+  static boolean isProgram(String text) {
+    return FIRST_BLOCK.matcher(text).matches();
   }
 
   private static boolean isProgramFile(String name) {

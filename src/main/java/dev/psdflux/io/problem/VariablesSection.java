@@ -18,7 +18,7 @@ import java.util.Map;
 record VariablesSection(List<String> names, Box box) {
   private static final String EXPECTED =
       "`variables` must give each variable its bounds, as in x: [0, inf]";
-  private static final List<String> OUTPUT_COLUMNS = List.of("logDensity", "logWeight");
+  static final List<String> OUTPUT_COLUMNS = List.of("logDensity", "logWeight");
   private static final int LONGEST_NAME = 200;
 
   static VariablesSection read(Fields problem, ProblemLimits limits) {

@@ -286,7 +286,7 @@ final class FamilyWorkspace {
     int failures =
         outputs.write(target.withInputs(at, axes, count, passed), size, inTurn, derived, spare);
     if (failures > 0 && !plan.warned.getAndSet(true)) {
-      plan.options.warnings().accept(OutputBlocks.FAILED_QUANTITIES);
+      plan.options.warnings().accept(OutputBlocks.failureOf(family.outputs().orElseThrow()));
     }
     for (int i = 0; i < size; i++) {
       int row = chosen[i];

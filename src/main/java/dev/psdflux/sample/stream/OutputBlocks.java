@@ -13,7 +13,9 @@ import org.apache.commons.rng.UniformRandomProvider;
 final class OutputBlocks implements BlockSource {
   // A block holds about this many numbers, however wide its rows are.
   static final int BLOCK_NUMBERS = 1 << 14;
-  static final String FAILED_QUANTITIES =
+  private static final String FAILED_OUTPUTS =
+      "an output is undefined in some samples, and is NaN there";
+  private static final String FAILED_QUANTITIES =
       "the generated quantities reject or break a constraint in some samples, and are NaN there";
   private static final int LONGEST_DROUGHT = 100_000;
 
@@ -39,7 +41,7 @@ final class OutputBlocks implements BlockSource {
   }
 
   OutputBlocks(BlockSource points, Outputs outputs, SampleOptions options) {
-    if (options.rho().isPresent()) {
+    if (options.rho().isPresent() && !outputs.extendsPoint()) {
       throw new PsdFluxException(
           ErrorCode.BAD_REQUEST, "rho needs a model whose columns are just its variables");
     }
@@ -47,6 +49,11 @@ final class OutputBlocks implements BlockSource {
     this.outputs = outputs;
     logDensity = options.logDensity();
     warnings = options.warnings();
+  }
+
+  /** Returns the warning for columns that failed at some points. */
+  static String failureOf(Outputs outputs) {
+    return outputs.extendsPoint() ? FAILED_OUTPUTS : FAILED_QUANTITIES;
   }
 
   /** Returns the most rows in a block of these columns. */
@@ -73,7 +80,7 @@ final class OutputBlocks implements BlockSource {
       int failures =
           room.writer.write(workspace.axes, rows(), random, room.written, room.logJacobians);
       if (failures > 0 && !warned.getAndSet(true)) {
-        warnings.accept(FAILED_QUANTITIES);
+        warnings.accept(failureOf(outputs));
       }
       int[] chosen = workspace.spareRows;
       int count = 0;

@@ -110,7 +110,12 @@ public final class SampleStreams {
   /** Returns the column names: the variables, then any {@code logDensity} and {@code logWeight}. */
   public List<String> columns(SampleOptions options) {
     backend.check(options);
-    List<String> names = new ArrayList<>(backend.variables());
+    return columns(backend.variables(), options);
+  }
+
+  /** Returns a model's columns, and then those that these options add. */
+  public static List<String> columns(List<String> own, SampleOptions options) {
+    List<String> names = new ArrayList<>(own);
     if (options.logDensity()) {
       names.add("logDensity");
     }

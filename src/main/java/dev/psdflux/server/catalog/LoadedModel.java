@@ -7,6 +7,7 @@ import dev.psdflux.mixture.Model;
 import dev.psdflux.query.Summaries;
 import dev.psdflux.sample.stream.SampleStreams;
 import dev.psdflux.target.Density;
+import java.util.Optional;
 import reactor.core.publisher.Flux;
 
 /** A model in the server's memory, whose streams report their use of it to the cache. */
@@ -73,6 +74,7 @@ final class LoadedModel implements ModelCache.Resident {
         view::columns,
         options -> tracked(view.batches(options)),
         new Summaries(view.model(), view, () -> cache.used(this)),
+        () -> Optional.ofNullable(view.model().density()),
         values -> serve(id, view.given(values)),
         (values, options) -> tracked(growing(view.given(values), options, FIRST_ROWS)));
   }

@@ -75,7 +75,13 @@ public record QueryRoutes(ServerConfig config, Models models, Usage usage, HttpQ
   private Mono<Estimate> expect(
       ServedModel model, String formula, double precision, SampleOptions options) {
     return FORMULAS
-        .run(() -> new SampleFormula(formula, model.report().variables(), config.problemLimits()))
+        .run(
+            () ->
+                new SampleFormula(
+                    formula,
+                    model.report().variables(),
+                    model.density().get().orElse(null),
+                    config.problemLimits()))
         .flatMap(
             function ->
                 new Expectations(model.batches(), model.report(), options, function::values)

@@ -22,6 +22,7 @@ import java.nio.ByteOrder;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.Random;
 import java.util.function.Consumer;
@@ -84,6 +85,7 @@ class InputChangesTest {
           any -> List.of("x"),
           null,
           null,
+          Optional::empty,
           at -> model(Map.of("m", at[0])),
           this::batches);
     }
