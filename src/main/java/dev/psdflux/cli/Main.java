@@ -108,7 +108,11 @@ public final class Main {
 
   static CommandLine commands(Terminal terminal) {
     // A file may be named @something, and picocli would read arguments from it.
-    return new CommandLine(new Main(terminal)).setExpandAtFiles(false);
+    CommandLine root = new CommandLine(new Main(terminal)).setExpandAtFiles(false);
+    root.getSubcommands()
+        .values()
+        .forEach(command -> command.getCommandSpec().usageMessage().abbreviateSynopsis(true));
+    return root;
   }
 
   static Terminal terminalOf(CommandSpec command) {
@@ -128,6 +132,9 @@ public final class Main {
     try {
       return root.parseArgs(words.toArray(String[]::new));
     } catch (ParameterException e) {
+      if (inline && InlineProblem.lacksFormula(words)) {
+        throw usage(InlineProblem.RULE);
+      }
       if (inline && e instanceof UnmatchedArgumentException extra && !extra.isUnknownOption()) {
         throw usage(
             Values.shown(extra.getUnmatched().get(0))

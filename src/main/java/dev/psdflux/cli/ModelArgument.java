@@ -22,7 +22,8 @@ final class ModelArgument {
 
   @Mixin ProblemOptions problemOptions = new ProblemOptions();
 
-  @Spec @Nullable CommandSpec command;
+  @Spec(Spec.Target.MIXEE)
+  @Nullable CommandSpec command;
 
   private @Nullable InputFile input;
 

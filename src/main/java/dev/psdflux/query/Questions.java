@@ -229,6 +229,10 @@ public final class Questions {
   private Estimate quantile(int axis, double[] sorted, double probability, boolean exact) {
     int rank = (int) (probability * size);
     int spread = (int) Math.ceil(Math.sqrt(size * probability * (1 - probability)));
+    // NaN sorts last, and would pass for a large value.
+    if (Double.isNaN(sorted[size - 1])) {
+      return new Answer(Double.NaN, Double.NaN, size);
+    }
     if (!exact) {
       return new Answer(
           sorted[rank], (sorted[rank + 2 * spread] - sorted[rank - 2 * spread]) / 4, size);

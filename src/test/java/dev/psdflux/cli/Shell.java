@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -24,6 +25,14 @@ final class Shell {
 
   int run(String command) {
     return run(new Terminal(out, err, false, false), command);
+  }
+
+  int runOnScreen(String command) {
+    return run(new Terminal(out, err, true, false), command);
+  }
+
+  int pipe(byte[] input, String command) {
+    return run(new Terminal(new ByteArrayInputStream(input), out, err, false, false), command);
   }
 
   int run(Terminal terminal, String command) {

@@ -79,6 +79,11 @@ public final class InlineProblem {
         .anyMatch(OWN_OPTION.asMatchPredicate());
   }
 
+  /** Returns whether no word gives the formula, as when --log-density was taken to do so. */
+  public static boolean lacksFormula(List<String> words) {
+    return !isAmong(words.stream().filter(word -> !word.startsWith("--var")).toList());
+  }
+
   /** Returns the problem, in which the changes add inputs and entries of `let`. */
   Problem read(ProblemChanges changes) {
     if ((density == null) == (logDensity == null) || variables.isEmpty()) {

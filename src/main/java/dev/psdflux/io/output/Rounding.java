@@ -46,7 +46,7 @@ public final class Rounding {
 
   /** Returns a value and its standard error, as in 1.2346 ± 0.0021, or the value if it is exact. */
   public static String withError(double value, double error) {
-    return error == 0 ? within(value, 0) : within(value, error / 10) + " ± " + upward(error);
+    return within(value, value == 0 ? 0 : error / 10) + (error == 0 ? "" : " ± " + upward(error));
   }
 
   private static int power(BigDecimal number) {

@@ -59,9 +59,7 @@ public final class SummaryText {
               + variables.size()
               + " columns; --table shows all, and --columns picks some.");
     }
-    notes.addAll(correlations(variables));
-    notes.addAll(extras(summary));
-    return Stream.of(table.lines(), notes.stream().map(TextTable::printable).toList())
+    return Stream.of(table.lines(), notes, correlations(variables), extras(summary))
         .filter(part -> !part.isEmpty())
         .map(part -> String.join("\n", part))
         .collect(Collectors.joining("\n\n"));
@@ -145,10 +143,7 @@ public final class SummaryText {
     if (probability != null) {
       lines.add(
           "Probability of the box: "
-              + Rounding.withError(probability.value(), probability.standardError())
-              + (probability.samples() > 0 && probability.standardError() == 0
-                  ? " in " + probability.samples() + " samples"
-                  : ""));
+              + Rounding.withError(probability.value(), probability.standardError()));
     }
     Box support = summary.support();
     for (int axis = 0; support != null && axis < support.dimension(); axis++) {
@@ -172,6 +167,6 @@ public final class SummaryText {
               + Rounding.upward(error.wasserstein())
               + " in Wasserstein distance");
     }
-    return lines;
+    return lines.stream().map(TextTable::printable).toList();
   }
 }
