@@ -61,7 +61,9 @@ final class HelpCommands {
     @Override
     public void run(Terminal terminal) {
       Values.choice("the shell", shell, Shell.class);
-      terminal.result(AutoComplete.bash("psdflux", Main.commands(terminal)).stripTrailing());
+      String script = AutoComplete.bash("psdflux", Main.commands(terminal));
+      // Within one eval zsh sees this alias but does not apply it, and complains at every Tab.
+      terminal.result(script.replace("  alias compopt=complete\n", "").stripTrailing());
     }
   }
 

@@ -4,6 +4,7 @@ import dev.psdflux.api.Box;
 import dev.psdflux.cli.option.ColumnsOption;
 import dev.psdflux.cli.option.StyleOption;
 import dev.psdflux.io.output.AnswerJson;
+import dev.psdflux.io.output.Rounding;
 import dev.psdflux.io.output.SummaryText;
 import dev.psdflux.io.text.Assignment;
 import dev.psdflux.mixture.Model;
@@ -65,9 +66,14 @@ final class SummaryCommand implements Action {
     Model fitted = model.fitted(given, terminal);
     Summaries summaries = new Summaries(fitted, new SampleStreams(fitted));
     Summary summary = summaries.compute(new Summaries.Extras(box, leftOut, rho, "--"), chosen);
-    terminal.result(
-        plain
-            ? SummaryText.text(summary, style.isTableAsked() || columns.isGiven())
-            : AnswerJson.summary(summary));
+    if (plain) {
+      terminal.result(
+          SummaryText.text(summary, style.isTableAsked() || columns.isGiven())
+              + "\n\nThese are figures of the model, at Hellinger distance "
+              + Rounding.upward(fitted.report().hellinger())
+              + " from the density.");
+    } else {
+      terminal.result(AnswerJson.summary(summary));
+    }
   }
 }

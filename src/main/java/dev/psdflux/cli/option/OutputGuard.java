@@ -33,7 +33,7 @@ public final class OutputGuard {
           ("parquet pq feather arrow ipc orc avro h5 hdf hdf5 nc zarr npz mat pkl pickle pt rds rda rdata dta sav fits f32 tsv tab xls xlsx xlsm ods db sqlite gz bz2 xz zst zip tar xml html pdf png svg jpg jpeg")
               .split(" "));
   // Samples as JSON lines have no lists, and write each number with a point.
-  private static final Pattern STAN_DATA =
+  private static final Pattern JSON_DOCUMENT =
       Pattern.compile("(?s)[\\s\\ufeff]*+\\{(?:[^\\n]*?(?:\\[|:\\s|:-?\\d++[,}])|\\s).*");
 
   private OutputGuard() {}
@@ -62,9 +62,9 @@ public final class OutputGuard {
     String extension = extension(output);
     if (ProblemFiles.isProblem(text) || extension.equals("stan")) {
       refuse(output, "a problem");
-    } else if (PsdJson.matches(text)) {
+    } else if (PsdJson.matches(text) && !isSampleLine(text)) {
       refuse(output, "a model");
-    } else if (extension.equals("json") && STAN_DATA.matcher(text).matches()) {
+    } else if (extension.equals("json") && JSON_DOCUMENT.matcher(text).matches()) {
       refuse(output, "JSON that may be a program's data");
     } else if (extension.startsWith("xls") && text.startsWith("PK")) {
       refuse(output, "a workbook");
@@ -112,6 +112,10 @@ public final class OutputGuard {
                 + extension
                 + " promises; `psdflux sample` writes samples")
         : Optional.empty();
+  }
+
+  private static boolean isSampleLine(String text) {
+    return text.startsWith("{") && !JSON_DOCUMENT.matcher(text).matches();
   }
 
   private static boolean isNeverWritten(String extension) {

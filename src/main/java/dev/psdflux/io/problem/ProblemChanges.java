@@ -10,6 +10,7 @@ import dev.psdflux.io.document.Fields;
 import dev.psdflux.io.text.FileErrors;
 import java.io.IOException;
 import java.nio.file.AccessMode;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -35,6 +36,9 @@ public record ProblemChanges(@Nullable Path data, List<Input> inputs, Map<String
     try {
       // Otherwise the fault would be laid at a line of the problem.
       data.getFileSystem().provider().checkAccess(data, AccessMode.READ);
+      if (Files.isDirectory(data)) {
+        throw new IOException("it is a folder");
+      }
     } catch (IOException failure) {
       throw FileErrors.of("read", data.toString(), failure);
     }
