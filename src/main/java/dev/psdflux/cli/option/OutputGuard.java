@@ -30,8 +30,10 @@ public final class OutputGuard {
       Set.of("csv", "jsonl", "ndjson", "npy", "f64");
   private static final Set<String> OTHER_EXTENSIONS =
       Set.of(
-          ("parquet pq feather arrow ipc orc avro h5 hdf hdf5 nc zarr npz mat pkl pickle pt rds rda rdata dta sav fits f32 tsv tab xls xlsx xlsm ods db sqlite gz bz2 xz zst zip tar xml html pdf png svg jpg jpeg")
-              .split(" "));
+          "parquet", "pq", "feather", "arrow", "ipc", "orc", "avro", "h5", "hdf", "hdf5", "nc",
+          "zarr", "npz", "mat", "pkl", "pickle", "pt", "rds", "rda", "rdata", "dta", "sav", "fits",
+          "f32", "tsv", "tab", "xls", "xlsx", "xlsm", "ods", "db", "sqlite", "gz", "bz2", "xz",
+          "zst", "zip", "tar", "xml", "html", "pdf", "png", "svg", "jpg", "jpeg");
   // Samples as JSON lines have no lists, and write each number with a point.
   private static final Pattern JSON_DOCUMENT =
       Pattern.compile("(?s)[\\s\\ufeff]*+\\{(?:[^\\n]*?(?:\\[|:\\s|:-?\\d++[,}])|\\s).*");

@@ -65,7 +65,7 @@ public final class ProblemReader {
   private final ProblemLimits limits;
   private final @Nullable Path file;
   private final ProblemChanges changes;
-  private final Map<Scalar, ProblemText> replacedLets = new IdentityHashMap<>();
+  private final IdentityHashMap<Scalar, ProblemText> replacedLets = new IdentityHashMap<>();
   private final Set<String> used = new LinkedHashSet<>();
   private int formulaLength;
 
