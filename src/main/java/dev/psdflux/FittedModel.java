@@ -12,6 +12,7 @@ import dev.psdflux.api.SampleIterator;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.derive.Derivation;
 import dev.psdflux.io.modelfile.ModelFile;
+import dev.psdflux.io.text.ProblemLimits;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.mixture.Model;
 import dev.psdflux.model.PsdModel;
@@ -26,15 +27,17 @@ import dev.psdflux.target.Density;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.Spliterator;
-import java.util.Spliterators;
 import java.util.concurrent.Flow;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.apache.commons.math3.distribution.MultivariateRealDistribution;
+import org.apache.commons.rng.UniformRandomProvider;
+import org.apache.commons.rng.sampling.SharedStateObjectSampler;
+import org.apache.commons.rng.sampling.distribution.SharedStateContinuousSampler;
 import org.reactivestreams.FlowAdapters;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
@@ -83,15 +86,30 @@ public final class FittedModel {
     return new FittedModel(ModelFile.read(file));
   }
 
+  /**
+   * Reads the model of a target that is code, which restores its constraint and its corrected
+   * streams. This blocks, and evaluates the density at 2,048 points. A target that is not the
+   * fitted one gets {@code bad-model}: one with other names, bounds, inputs or constraint, or whose
+   * density, constant factor included, is well beyond the reported distance from the model.
+   */
+  public static FittedModel load(Path file, Target target) {
+    return new FittedModel(ModelFile.read(file, target.density()));
+  }
+
   /** Reads the contents of a model file. */
   public static FittedModel fromBytes(byte[] bytes) {
     return new FittedModel(ModelFile.decode(bytes));
   }
 
+  /** Reads the contents of a model file as {@link #load(Path, Target)} does. */
+  public static FittedModel fromBytes(byte[] bytes, Target target) {
+    return new FittedModel(ModelFile.decode(bytes, ProblemLimits.DEFAULT, target.density()));
+  }
+
   /**
    * Writes a model file, atomically. This blocks. A file holds a formula and its data but never
-   * code, so a saved model of a lambda has no corrected streams, and one with a constraint is
-   * refused.
+   * code, so a model of a lambda needs {@link #load(Path, Target)} for corrected streams, and with
+   * a constraint loads in no other way.
    */
   public void save(Path file) {
     ModelFile.write(fitted, file);
@@ -105,6 +123,23 @@ public final class FittedModel {
   /** Returns how good the model is. */
   public FitReport report() {
     return fitted.report();
+  }
+
+  /** Returns the main figures of the report. A model equals only itself. */
+  @Override
+  public String toString() {
+    FitReport report = report();
+    return "FittedModel[variables="
+        + report.variables()
+        + (report.inputs().isEmpty() ? "" : ", inputs=" + report.inputs())
+        + (report.given().isEmpty() ? "" : ", given=" + report.given())
+        + ", converged="
+        + report.converged()
+        + ", hellinger="
+        + report.hellinger()
+        + ", centers="
+        + report.centers()
+        + "]";
   }
 
   /**
@@ -176,10 +211,60 @@ public final class FittedModel {
     return streams.reader(options);
   }
 
-  /** Returns the same samples as a lazy, sequential stream, drawn on the caller's thread. */
+  /**
+   * Returns the same samples as a lazy, sequential stream, drawn on the caller's thread. Made
+   * parallel, it draws on several threads, and still has the same samples in the same order.
+   */
   public Stream<double[]> stream(SampleOptions options) {
-    return StreamSupport.stream(
-        Spliterators.spliteratorUnknownSize(iterator(options), Spliterator.ORDERED), false);
+    return StreamSupport.stream(streams.spliterator(options), false);
+  }
+
+  /** Returns that stream as numbers. One with several columns gets {@code bad-request}. */
+  public DoubleStream doubles(SampleOptions options) {
+    return stream(oneColumn(options)).mapToDouble(sample -> sample[0]);
+  }
+
+  /**
+   * Returns the model as a sampler of Commons RNG, for one thread at a time. At its first sample it
+   * takes one long from the generator, as the seed of its stream. For another thread, {@code
+   * withUniformRandomProvider} gives a sampler that shares the model's tables.
+   */
+  public SharedStateObjectSampler<double[]> objectSampler(UniformRandomProvider random) {
+    return objectSampler(random, SampleOptions.ofSeed(0));
+  }
+
+  /**
+   * Does the same with options, such as a correction. Their seed is unused, and a limit refused.
+   */
+  public SharedStateObjectSampler<double[]> objectSampler(
+      UniformRandomProvider random, SampleOptions options) {
+    return new RngSampler(this, random, options);
+  }
+
+  /**
+   * Returns such a sampler of a model's only variable. With several it gets {@code bad-request}.
+   */
+  public SharedStateContinuousSampler continuousSampler(UniformRandomProvider random) {
+    return continuousSampler(random, SampleOptions.ofSeed(0));
+  }
+
+  /** Does the same with options, which must add no column. */
+  public SharedStateContinuousSampler continuousSampler(
+      UniformRandomProvider random, SampleOptions options) {
+    return new RngSampler.Continuous(new RngSampler(this, random, oneColumn(options)));
+  }
+
+  // Dropping a column of weights would give wrong samples that look right.
+  private SampleOptions oneColumn(SampleOptions options) {
+    List<String> columns = columns(options);
+    if (columns.size() != 1) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          "single numbers need one column, but this stream has "
+              + columns
+              + "; use stream or objectSampler");
+    }
+    return options;
   }
 
   /** Returns the same samples for a subscriber of {@code java.util.concurrent.Flow}. */
@@ -235,12 +320,22 @@ public final class FittedModel {
 
   /** Returns the model's mean of a variable, counted from 0. */
   public Estimate mean(int variable) {
-    return questions.get().mean(variable);
+    return questions.get().mean(checked(variable));
   }
 
   /** Returns the model's covariance of two variables, counted from 0. */
   public Estimate covariance(int variable, int other) {
-    return questions.get().covariance(variable, other);
+    return questions.get().covariance(checked(variable), checked(other));
+  }
+
+  private int checked(int variable) {
+    List<String> names = report().variables();
+    if (variable < 0 || variable >= names.size()) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          "there is no variable " + variable + "; the model has " + names + ", counted from 0");
+    }
+    return variable;
   }
 
   /**
@@ -264,8 +359,9 @@ public final class FittedModel {
 
   /**
    * Returns the model of the other columns, given these values. The true density is fitted with
-   * them fixed, so the result has a report and corrections of its own. A loaded model of a lambda
-   * has no true density: it gives its own conditional, at an unknown distance, and warns.
+   * them fixed, so the result has a report and corrections of its own. A model of a lambda, loaded
+   * without its target, has no true density: it gives its own conditional, at an unknown distance,
+   * and warns.
    */
   public Mono<FittedModel> conditional(Map<String, Double> values) {
     return derived(options -> Derivation.conditional(Derivation.source(fitted), values, options));

@@ -157,6 +157,35 @@ public final class Target {
         batches);
   }
 
+  /** Returns whether the other has equal settings, and the very same functions. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Target target
+        && shape.equals(target.shape)
+        && Objects.equals(batches, target.batches);
+  }
+
+  @Override
+  public int hashCode() {
+    return Objects.hash(shape, batches);
+  }
+
+  @Override
+  public String toString() {
+    return "Target[form="
+        + shape.form()
+        + ", variables="
+        + shape.names()
+        + ", box="
+        + shape.box()
+        + (shape.inputs().isEmpty() ? "" : ", inputs=" + shape.inputs())
+        + (shape.constrained() ? ", constrained" : "")
+        + (shape.hasGradient() ? ", with gradient" : "")
+        + (shape.concurrent() ? "" : ", one call at a time")
+        + (batches == null ? "" : ", in batches")
+        + "]";
+  }
+
   Density density() {
     AsyncFunction function = batches;
     return function == null

@@ -66,6 +66,11 @@ public final class Box {
 
   /** Returns a copy with other bounds on one axis, counted from 0. */
   public Box with(int axis, double newLow, double newHigh) {
+    if (axis < 0 || axis >= low.length) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_PROBLEM,
+          "there is no axis " + axis + "; the box has " + low.length + ", counted from 0");
+    }
     double[] lows = low.clone();
     double[] highs = high.clone();
     lows[axis] = newLow;

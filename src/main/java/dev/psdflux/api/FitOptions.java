@@ -1,10 +1,13 @@
 package dev.psdflux.api;
 
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Immutable settings of a fit. Each {@code with} method returns a changed copy. */
 public final class FitOptions {
@@ -28,6 +31,8 @@ public final class FitOptions {
     CONJUGATE_GRADIENT
   }
 
+  private static final Consumer<FitProgress> UNHEARD = ignored -> {};
+
   private double tolerance = 0.01;
   private OptionalLong maxEvaluations = OptionalLong.empty();
   private long seed;
@@ -40,8 +45,8 @@ public final class FitOptions {
   private OptionalDouble lambda = OptionalDouble.empty();
   private boolean warp = true;
   private int threads = Runtime.getRuntime().availableProcessors();
-  private Consumer<FitProgress> progress = ignored -> {};
-  private Consumer<String> warnings = Warnings::log;
+  private Consumer<FitProgress> progress = UNHEARD;
+  private Consumer<String> warnings = Warnings.LOG;
   private boolean roughAllowed = true;
 
   private FitOptions() {}
@@ -212,6 +217,45 @@ public final class FitOptions {
   /** Returns whether a model may miss the tolerance. */
   public boolean roughAllowed() {
     return roughAllowed;
+  }
+
+  /** Returns whether all settings are equal. A listener equals only itself. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof FitOptions options
+        && settings().equals(options.settings())
+        && progress.equals(options.progress)
+        && warnings.equals(options.warnings);
+  }
+
+  @Override
+  public int hashCode() {
+    return settings().hashCode();
+  }
+
+  @Override
+  public String toString() {
+    return "FitOptions" + settings();
+  }
+
+  private List<String> settings() {
+    List<String> settings = new ArrayList<>();
+    settings.add("tolerance=" + tolerance);
+    settings.add("seed=" + seed);
+    settings.add("method=" + method);
+    settings.add("solver=" + solver);
+    settings.add("warp=" + warp);
+    settings.add("threads=" + threads);
+    settings.add("roughAllowed=" + roughAllowed);
+    maxEvaluations.ifPresent(value -> settings.add("maxEvaluations=" + value));
+    centers.ifPresent(value -> settings.add("centers=" + value));
+    evaluations.ifPresent(value -> settings.add("evaluations=" + value));
+    tau.ifPresent(value -> settings.add("tau=" + value));
+    lambda.ifPresent(value -> settings.add("lambda=" + value));
+    if (!hints.isEmpty()) {
+      settings.add("hints=" + Arrays.deepToString(hints.toArray()));
+    }
+    return settings;
   }
 
   private FitOptions change(Consumer<FitOptions> edit) {

@@ -1,8 +1,11 @@
 package dev.psdflux.api;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.OptionalDouble;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Immutable settings of a stream. Each {@code with} method returns a changed copy.
@@ -36,13 +39,18 @@ public final class SampleOptions {
   private OptionalDouble rho = OptionalDouble.empty();
   private boolean logDensity;
   private Correction correction = Correction.NONE;
-  private Consumer<String> warnings = Warnings::log;
+  private Consumer<String> warnings = Warnings.LOG;
 
   private SampleOptions() {}
 
   /** Returns the settings of the endless, uncorrected stream with this seed. */
   public static SampleOptions ofSeed(long seed) {
     return new SampleOptions().change(copy -> copy.seed = seed);
+  }
+
+  /** Sets the seed. */
+  public SampleOptions withSeed(long value) {
+    return change(copy -> copy.seed = value);
   }
 
   /** Sets the index of the first sample. It takes constant time to get there. */
@@ -132,6 +140,37 @@ public final class SampleOptions {
   /** Returns the listener for warnings. */
   public Consumer<String> warnings() {
     return warnings;
+  }
+
+  /** Returns whether all settings are equal. A listener equals only itself. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof SampleOptions options
+        && settings().equals(options.settings())
+        && warnings.equals(options.warnings);
+  }
+
+  @Override
+  public int hashCode() {
+    return settings().hashCode();
+  }
+
+  @Override
+  public String toString() {
+    return "SampleOptions" + settings();
+  }
+
+  private List<String> settings() {
+    List<String> settings = new ArrayList<>();
+    settings.add("seed=" + seed);
+    settings.add("start=" + start);
+    settings.add("threads=" + threads);
+    settings.add("engine=" + engine);
+    settings.add("logDensity=" + logDensity);
+    settings.add("correction=" + correction);
+    limit.ifPresent(value -> settings.add("limit=" + value));
+    rho.ifPresent(value -> settings.add("rho=" + value));
+    return settings;
   }
 
   private SampleOptions change(Consumer<SampleOptions> edit) {

@@ -26,12 +26,25 @@ final class ShippedModel implements Serializable {
           "a family at given values cannot travel with a job: pass the family itself, to"
               + " PsdFluxSource.of(family, options, given) or to PsdFluxFunction");
     }
-    file = model.toBytes();
+    file = loadable(model.toBytes());
     seed = options.seed();
     logDensity = options.logDensity();
     rho = options.rho().orElse(0);
     engine = options.engine();
     correction = options.correction();
+  }
+
+  // A task has only the file, so one that needs its target must fail before the job starts.
+  private static byte[] loadable(byte[] file) {
+    try {
+      FittedModel.fromBytes(file);
+      return file;
+    } catch (PsdFluxException refusal) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST,
+          "this model cannot travel with a job, which takes only its file: " + refusal.getMessage(),
+          refusal);
+    }
   }
 
   /** Returns the model as a task sees it. */

@@ -68,6 +68,7 @@ public final class FormulaScope {
     }
     scope.putIfAbsent("pi", graph.constant(Math.PI));
     scope.putIfAbsent("π", graph.constant(Math.PI));
+    scope.putIfAbsent("e", graph.constant(Math.E));
     scope.putIfAbsent("inf", graph.constant(Double.POSITIVE_INFINITY));
   }
 
@@ -81,6 +82,13 @@ public final class FormulaScope {
       }
     }
     return names;
+  }
+
+  /** Announces names to be defined, so that a use of e before its definition is not Euler's. */
+  public void declare(Set<String> names) {
+    if (names.contains("e") && scope.getOrDefault("e", Node.ZERO).is(Math.E)) {
+      scope.remove("e");
+    }
   }
 
   /** Gives a formula a name for later ones to use. */

@@ -14,8 +14,9 @@ final class Lexer {
   // A Stan program's column, as b.2.3 or b[2, 3].
   private static final Pattern INDICES =
       Pattern.compile("(?:\\.[0-9]++)++|\\[\\s*+[0-9]++(?:\\s*+,\\s*+[0-9]++)*+\\s*+]");
+  private static final Pattern DOTTED = Pattern.compile("(?:\\.[\\p{L}_][\\p{L}0-9_]*+)++");
   private static final List<String> SYMBOLS =
-      List.of("**", "<=", ">=", "==", "!=", "+", "-", "*", "/", "^", "<", ">", "(", ")", ",");
+      List.of("**", "<=", ">=", "==", "!=", "+", "-", "*", "/", "^", "<", ">", "(", ")", ",", "|");
   // What arrives when a formula is pasted from a paper or a word processor.
   private static final Map<Character, String> PASTED =
       Map.of('−', "-", '–', "-", '×', "*", '·', "*", '⋅', "*", '≤', "<=", '≥', ">=", '≠', "!=");
@@ -73,6 +74,11 @@ final class Lexer {
         at += Character.charCount(text.codePointAt(at));
       }
       String word = Names.canonical(text.substring(start, at));
+      Matcher dotted = DOTTED.matcher(text).region(at, text.length());
+      if (dotted.lookingAt()) {
+        throw new SourceException(
+            start, "a name cannot hold a dot" + Hints.forDotted(word + dotted.group()));
+      }
       Matcher indices = INDICES.matcher(text).region(at, text.length());
       if (indices.lookingAt()) {
         at = indices.end();
@@ -108,10 +114,13 @@ final class Lexer {
 
   private static String advice(char letter) {
     return switch (letter) {
-      case '=' -> "; compare with ==";
+      case '=' ->
+          "; compare with ==, and give arguments without names; for R's log = TRUE, write such as normal_lpdf(y, mu, sigma)";
       case '&' -> "; write and";
-      case '|' -> "; write or, or abs(...)";
-      case '!' -> "; write not";
+      case '%' -> "; write fmod(x, y), or x - y*floor(x/y) as in Python and R";
+      case '~' -> "; write y ~ normal(mu, sigma) as the term normal_lpdf(y | mu, sigma)";
+      case '?' -> "; write if(condition, then, else)";
+      case '!' -> "; write not, or factorial(n)";
       case '²', '³' -> "; write a power with ^";
       case '[', ']', '{', '}' -> "; use round brackets";
       default -> "";

@@ -93,7 +93,7 @@ public final class Names {
   }
 
   /** Returns the edit distance, with a swap of neighbours as one edit. */
-  private static int distance(String from, String to) {
+  static int distance(String from, String to) {
     int[][] costs = new int[from.length() + 1][to.length() + 1];
     for (int i = 0; i <= from.length(); i++) {
       for (int j = 0; j <= to.length(); j++) {

@@ -128,7 +128,11 @@ final class Parser {
       return nested(this::signed);
     }
     Node base = atom();
-    return accept("^") || accept("**") ? graph.apply(Op.POWER, base, nested(this::signed)) : base;
+    if (!accept("^") && !accept("**")) {
+      return base;
+    }
+    Node exponent = nested(this::signed);
+    return base.is(Math.E) ? graph.exp(exponent) : graph.apply(Op.POWER, base, exponent);
   }
 
   private Node atom() {
@@ -145,22 +149,51 @@ final class Parser {
     if (token.kind() == Kind.NUMBER) {
       return graph.constant(Double.parseDouble(token.text()));
     }
-    if (peek().is("(") && scope.containsKey(token.text()) && !functions.has(token.text())) {
-      throw unexpected("an operator such as *");
-    }
-    return accept("(") ? call(token) : name(token);
+    return peek().is("(") ? call(token) : name(token);
   }
 
   private Node call(Token name) {
-    int opens = name.text().equals("sum") ? 1 : 0;
-    openSums += opens;
-    List<Node> arguments = new ArrayList<>();
-    while (arguments.isEmpty() ? !peek().is(")") : accept(",")) {
-      arguments.add(nested(this::disjunction));
+    String text = name.text();
+    // After a name of the user's own, a bracket may be a product that lacks its sign.
+    boolean own = scope.containsKey(text) && !Functions.isCore(text);
+    Token bracket = tokens.get(at++);
+    if (own && !Functions.readsRows(text, 1)) {
+      throw ownName(name, bracket);
     }
-    openSums -= opens;
+    if (!Functions.has(text)) {
+      throw new SourceException(
+          name.offset(), "there is no function " + name.shown() + Hints.forFunction(text));
+    }
+    List<Node> arguments = new ArrayList<>();
+    while (arguments.isEmpty() ? !peek().is(")") : separator(text, arguments.size())) {
+      int opens = Functions.readsRows(text, arguments.size()) ? 1 : 0;
+      openSums += opens;
+      arguments.add(nested(this::disjunction));
+      openSums -= opens;
+    }
     close();
+    if (own && arguments.stream().noneMatch(argument -> argument.byRow)) {
+      throw ownName(name, bracket);
+    }
     return functions.call(name, arguments);
+  }
+
+  /** Takes what parts two arguments, and returns whether another follows. */
+  private boolean separator(String function, int read) {
+    if (read == 1 && peek().is("|") && Functions.takesBar(function)) {
+      at++;
+      return !peek().is(")");
+    }
+    return accept(",");
+  }
+
+  private static SourceException ownName(Token name, Token bracket) {
+    return new SourceException(
+        bracket.offset(),
+        "expected an operator such as *, but found '('"
+            + (Functions.has(name.text())
+                ? "; " + name.shown() + " is a name of your own, so rename it to call the function"
+                : ""));
   }
 
   private Node name(Token token) {
@@ -169,9 +202,10 @@ final class Parser {
       Set<String> known = new LinkedHashSet<>(scope.keySet());
       known.addAll(otherNames);
       known.remove("π");
+      known.remove(token.text());
       throw new SourceException(
           token.offset(),
-          functions.has(token.text())
+          Functions.isCore(token.text()) && !token.text().equals("e")
               ? token.shown() + " is a function, and needs its arguments in brackets"
               : "the name "
                   + token.shown()
@@ -218,6 +252,13 @@ final class Parser {
 
   private SourceException unexpected(String wanted) {
     return new SourceException(
-        peek().offset(), "expected " + wanted + ", but found " + peek().shown());
+        peek().offset(),
+        "expected "
+            + wanted
+            + ", but found "
+            + peek().shown()
+            + (peek().is("|")
+                ? "; write or, or abs(...); a bar belongs only after a distribution's outcome"
+                : ""));
   }
 }

@@ -118,7 +118,19 @@ public final class Intervals {
               Scalars.apply(Op.HYPOT, nearest(a), nearest(b), 0),
               Scalars.apply(Op.HYPOT, farthest(a), farthest(b), 0));
       case FMOD -> set(slot, lows[a] < 0 ? -farthest(b) : 0, highs[a] > 0 ? farthest(b) : 0);
+      case CALL -> call(slot, a);
+      case RESULT -> set(slot, lows[a], highs[a]);
       default -> function(slot, a);
+    }
+  }
+
+  private void call(int slot, int a) {
+    Curve curve = tape.curve(slot);
+    if (curve == null || lows[a] > highs[a]) {
+      set(slot, -INFINITY, INFINITY);
+    } else {
+      double[] range = curve.range(lows[a], highs[a]);
+      set(slot, range[0], range[1]);
     }
   }
 

@@ -106,6 +106,11 @@ final class LogValues {
     int a = tape.first[slot];
     int b = tape.second[slot];
     int c = tape.third[slot];
+    if (op == Op.CALL || op == Op.RESULT) {
+      Curve curve = tape.curve(slot);
+      load(slot, op == Op.RESULT ? values[a] : curve == null ? Double.NaN : curve.at(values[a]));
+      return;
+    }
     double value =
         op == Op.LOG && values[a] >= 0
             ? log(a)

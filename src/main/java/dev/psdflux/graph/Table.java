@@ -14,6 +14,8 @@ public final class Table {
   private final List<double[]> columns;
   private final long mostCells;
   private final Map<Node, double[][]> derived = new HashMap<>();
+  private final Map<List<Node>, Curve> curves = new HashMap<>();
+  private long curveBytes;
   private long steps;
 
   public Table(List<double[]> columns, long mostCells) {
@@ -26,7 +28,28 @@ public final class Table {
   }
 
   long bytes() {
-    return (long) Double.BYTES * rows() * (columns.size() + derived.size());
+    return (long) Double.BYTES * rows() * (columns.size() + derived.size()) + curveBytes;
+  }
+
+  /** Returns the curve through each row's two values, or throws a {@link SourceException}. */
+  public Curve curve(Node x, Node y) {
+    if (!x.byRow || x.byPoint || !y.byRow || y.byPoint) {
+      throw new SourceException(
+          SourceException.HERE,
+          "in interp(x, xs, ys), xs and ys must be columns of `data`, or formulas of columns alone");
+    }
+    return curves.computeIfAbsent(
+        List.of(x, y),
+        key -> {
+          require(curves.size() * (long) rows() <= mostCells / 2);
+          Curve curve = Curve.through(values(x), values(y));
+          curveBytes += curve.bytes();
+          return curve;
+        });
+  }
+
+  private double[] values(Node node) {
+    return Arrays.stream(compute(node)).flatMapToDouble(Arrays::stream).toArray();
   }
 
   /** Returns a node's value in each row, cut into tiles, and keeps it. */

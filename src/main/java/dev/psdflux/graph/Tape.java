@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A node and all that it needs, in the order of evaluation, with a slot for each. Unlike a {@link
@@ -99,6 +100,13 @@ final class Tape {
   /** Returns the value of a slot that depends on the row alone. */
   double cell(int slot, int row) {
     return tiles[slot][row / Machine.LANES][row % Machine.LANES];
+  }
+
+  /** Returns the curve that a slot calls, if it calls one. */
+  @Nullable Curve curve(int slot) {
+    return nodes.get(slot) instanceof Node.Call call && call.kernel instanceof Curve curve
+        ? curve
+        : null;
   }
 
   int axis(int slot) {

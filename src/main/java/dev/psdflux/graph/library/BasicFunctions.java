@@ -101,7 +101,7 @@ final class BasicFunctions extends Notation {
           checked(exp(negate(times(a, log1m(b)))), less(graph.apply(Op.ABS, b), ONE));
       case "bessel_first_kind" -> graph.apply(Op.BESSEL_J, a, b);
       case "bessel_second_kind" -> graph.apply(Op.BESSEL_Y, a, b);
-      case "modified_bessel_first_kind" -> besselI(graph.apply(Op.ABS, a), b);
+      case "modified_bessel_first_kind" -> besselI(a, b);
       case "modified_bessel_second_kind" ->
           exp(minus(graph.apply(Op.LOG_SCALED_BESSEL_K, a, b), b));
       case "log_modified_bessel_first_kind" -> logBesselI(a, b);
@@ -192,11 +192,14 @@ final class BasicFunctions extends Notation {
     return plus(graph.apply(Op.LOG_SCALED_BESSEL_I, order, x), x);
   }
 
-  private Node besselI(Node order, Node x) {
+  private Node besselI(Node signedOrder, Node x) {
+    // Only a whole order, which is all that Stan allows, gives symmetry in the order and in x.
+    Node whole = equal(signedOrder, graph.apply(Op.FLOOR, signedOrder));
+    Node order = choose(whole, graph.apply(Op.ABS, signedOrder), signedOrder);
     Node size = exp(logBesselI(order, graph.apply(Op.ABS, x)));
-    Node signed = times(choose(less(x, ZERO), alternating(order), ONE), size);
+    Node signed = times(choose(less(x, ZERO), choose(whole, alternating(order), NAN), ONE), size);
     // At 0 the logarithm has no slope, so the series gives the value and the derivative.
     Node atZero = plus(equal(order, ZERO), times(equal(order, ONE), times(0.5, x)));
-    return choose(equal(x, ZERO), atZero, signed);
+    return choose(equal(x, ZERO), choose(less(order, ZERO), NAN, atZero), signed);
   }
 }

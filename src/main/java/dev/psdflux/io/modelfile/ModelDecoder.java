@@ -1,6 +1,8 @@
 package dev.psdflux.io.modelfile;
 
 import dev.psdflux.api.Box;
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.family.Family;
 import dev.psdflux.io.output.ReportJson;
 import dev.psdflux.io.text.ProblemLimits;
@@ -33,12 +35,12 @@ final class ModelDecoder {
   static final String GUIDES = "GUID";
   static final String COLUMNS = "COLS";
   static final String LATENT = "LATN";
-
+  static final String CODE = "code";
   static final String FAMILY = "FAMI";
   static final int MAX_TEXT_BYTES = 65_536;
 
   private static final Set<String> SECTIONS =
-      Set.of(MIXTURE, BOUND, REPORT, TARGET, GUIDES, COLUMNS, LATENT, FAMILY);
+      Set.of(MIXTURE, BOUND, REPORT, TARGET, GUIDES, COLUMNS, LATENT, FAMILY, CODE);
   private static final int MAX_COMPONENTS = 8192;
   private static final int MAX_LAYERS = 256;
   private static final int MAX_CENTERS = 65_536;
@@ -48,8 +50,10 @@ final class ModelDecoder {
 
   private ModelDecoder() {}
 
-  static Model model(FieldReader body, ProblemLimits limits) {
+  static Model model(FieldReader body, ProblemLimits limits, @Nullable Density target) {
     Map<String, FieldReader> sections = sections(body);
+    FieldReader code = sections.get(CODE);
+    boolean standIn = code != null && sections.remove(TARGET) != null;
     Model model =
         sections.containsKey(FAMILY) ? family(sections, limits) : fitted(sections, limits);
     FieldReader columns = sections.get(COLUMNS);
@@ -57,8 +61,21 @@ final class ModelDecoder {
       require(model.density() != null, "it has columns, but no program to give them");
       model = model.showing(texts(columns, "columns", 1, Integer.MAX_VALUE));
     }
+    CodeSection record =
+        code == null ? CodeSection.withoutConstraint(model.box()) : CodeSection.read(code, model);
     sections.values().forEach(FieldReader::end);
-    return model;
+    require(standIn == record.constrained(), "its sections disagree on its constraint");
+    if (target == null) {
+      if (record.constrained()) {
+        throw CodeSection.targetNeeded();
+      }
+      return model;
+    }
+    if (model.density() != null) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST, "the model holds its own problem, so load it without a target");
+    }
+    return TargetCheck.restored(model, record, target);
   }
 
   /** Reads one of a family's fits, which has no density and no columns of its own. */

@@ -38,9 +38,10 @@ final class ModelEncoder {
                 .section(ModelDecoder.REPORT, report(family.report()))
             : sections((Fitted) model);
     // The decoder holds the rules, and a fit that breaks one must not replace a good file.
-    ModelDecoder.model(new FieldReader(ByteBuffer.wrap(body.toBytes())), ProblemLimits.DEFAULT);
+    ModelDecoder.model(
+        new FieldReader(ByteBuffer.wrap(body.toBytes())), ProblemLimits.DEFAULT, null);
     if (density != null) {
-      target(density).ifPresent(target -> body.section(ModelDecoder.TARGET, target));
+      target(body, model, density);
     }
     List<String> columns = shown.report().variables();
     if (!columns.equals(model.report().variables())) {
@@ -139,20 +140,18 @@ final class ModelEncoder {
     return out;
   }
 
-  private static Optional<FieldWriter> target(Density density) {
+  private static void target(FieldWriter body, Model model, Density density) {
     Optional<String> source = density.source();
-    if (source.isEmpty() && density.constrained()) {
-      throw new PsdFluxException(
-          ErrorCode.BAD_REQUEST,
-          "this model cannot be saved: its target has a `where` constraint but is code and not a"
-              + " formula, so the file would lose the constraint; write the problem as a formula,"
-              + " or sample without saving");
+    if (source.isPresent() || density.constrained()) {
+      body.section(
+          ModelDecoder.TARGET,
+          new FieldWriter()
+              .text(StoredDensity.label(density.form()))
+              .flag(density.constrained())
+              .text(source.orElse(CodeSection.STAND_IN)));
     }
-    return source.map(
-        text ->
-            new FieldWriter()
-                .text(StoredDensity.label(density.form()))
-                .flag(density.constrained())
-                .text(text));
+    if (source.isEmpty()) {
+      body.section(ModelDecoder.CODE, CodeSection.of(model, density).write());
+    }
   }
 }

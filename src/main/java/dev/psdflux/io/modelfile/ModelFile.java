@@ -6,6 +6,7 @@ import dev.psdflux.io.text.FileErrors;
 import dev.psdflux.io.text.OutputFile;
 import dev.psdflux.io.text.ProblemLimits;
 import dev.psdflux.mixture.Model;
+import dev.psdflux.target.Density;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -14,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Saves and loads a fit. The same fit always gives the same bytes.
@@ -50,6 +52,11 @@ public final class ModelFile {
 
   /** Does the same, with other limits on the problem inside. */
   public static Model decode(byte[] bytes, ProblemLimits limits) {
+    return decode(bytes, limits, null);
+  }
+
+  /** Does the same, and gives a model of code its target again, if that is the one it fits. */
+  public static Model decode(byte[] bytes, ProblemLimits limits, @Nullable Density target) {
     long length = statedLength(bytes);
     if (bytes.length < length) {
       throw bad("the model file is truncated: it has " + bytes.length + " of " + length + " bytes");
@@ -70,7 +77,7 @@ public final class ModelFile {
       throw bad("the model file is damaged: there is no format version 0");
     }
     return ModelDecoder.model(
-        new FieldReader(file.slice(HEADER_BYTES, end - HEADER_BYTES)), limits);
+        new FieldReader(file.slice(HEADER_BYTES, end - HEADER_BYTES)), limits, target);
   }
 
   /** Replaces a file in one step, and returns once the new one is on the disk. */
@@ -86,8 +93,13 @@ public final class ModelFile {
 
   /** Loads a file. An error names it. */
   public static Model read(Path path) {
+    return read(path, null);
+  }
+
+  /** Does the same, and gives a model of code its target again. */
+  public static Model read(Path path, @Nullable Density target) {
     try (InputStream in = Files.newInputStream(path)) {
-      return read(in, path.toString());
+      return read(in, path.toString(), target);
     } catch (IOException e) {
       throw FileErrors.of("read", path.toString(), e);
     }
@@ -95,11 +107,19 @@ public final class ModelFile {
 
   /** Loads a stream, and reads no further than a foreign file's header. An error names it. */
   public static Model read(InputStream in, String name) throws IOException {
+    return read(in, name, null);
+  }
+
+  private static Model read(InputStream in, String name, @Nullable Density target)
+      throws IOException {
     try {
       byte[] header = in.readNBytes(HEADER_BYTES);
       // One byte more than stated shows whether the file goes on.
       byte[] rest = in.readNBytes((int) statedLength(header) - HEADER_BYTES + 1);
-      return decode(ByteBuffer.allocate(HEADER_BYTES + rest.length).put(header).put(rest).array());
+      return decode(
+          ByteBuffer.allocate(HEADER_BYTES + rest.length).put(header).put(rest).array(),
+          ProblemLimits.DEFAULT,
+          target);
     } catch (PsdFluxException e) {
       throw new PsdFluxException(e.code(), name + ": " + e.getMessage(), e);
     }

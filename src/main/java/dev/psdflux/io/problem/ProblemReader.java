@@ -219,6 +219,7 @@ public final class ProblemReader {
     FormulaScope scope =
         new FormulaScope(axes, data.columns(), limits.formulaDepth(), limits.dataCells());
     scope.suggest(data.names());
+    scope.declare(lets.keySet());
     lets.forEach((name, let) -> text.withFormula(let, value -> scope.define(name, value)));
     Scalar where = formulas.get("where");
     Expression constraint = where == null ? null : text.withFormula(where, scope::compile);

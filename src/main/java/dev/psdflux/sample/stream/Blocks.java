@@ -27,6 +27,11 @@ final class Blocks {
     return start;
   }
 
+  /** Returns the index after the last, which wraps if that is Long.MAX_VALUE. */
+  long end() {
+    return last + 1;
+  }
+
   int columns() {
     return columns;
   }

@@ -14,6 +14,7 @@ import dev.psdflux.target.InputValues;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Spliterator;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
@@ -153,6 +154,12 @@ public final class SampleStreams {
   /** Returns a reader of the same samples, which draws on its caller's thread. */
   public SampleReader reader(SampleOptions options) {
     return new SampleReader(blocks(options));
+  }
+
+  /** Returns the same samples for a Java stream, which may draw its parts on several threads. */
+  public Spliterator<double[]> spliterator(SampleOptions options) {
+    Blocks blocks = blocks(options);
+    return new SampleSpliterator(blocks, blocks.start(), blocks.end(), options.limit().isPresent());
   }
 
   /** Returns about how much memory {@link #release} would free. */

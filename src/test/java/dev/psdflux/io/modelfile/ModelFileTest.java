@@ -80,12 +80,12 @@ class ModelFileTest {
   }
 
   @Test
-  void codeIsLeftOutUnlessItsConstraintWouldBeLost() {
+  void codeIsLeftOutAndItsConstraintIsNeverLost() {
     List<String> names = List.of("x", "y");
     Density free = new Lambda(names, Box.cube(2, -3, 3), Form.LOG_DENSITY, false);
     Density bound = new Lambda(names, Box.cube(2, -3, 3), Form.LOG_DENSITY, true);
     assertThat(ModelFile.decode(ModelFile.encode(SavedFits.mixture(free))).density()).isNull();
-    assertThatThrownBy(() -> ModelFile.encode(SavedFits.mixture(bound)))
+    assertThatThrownBy(() -> ModelFile.decode(ModelFile.encode(SavedFits.mixture(bound))))
         .hasMessageContaining("`where` constraint");
   }
 
