@@ -31,6 +31,7 @@ public final class FitOptions {
     CONJUGATE_GRADIENT
   }
 
+  @SuppressWarnings("UnnecessaryLambda") // one instance, so that default options are equal
   private static final Consumer<FitProgress> UNHEARD = ignored -> {};
 
   private double tolerance = 0.01;

@@ -212,10 +212,20 @@ final class Parser {
                   + " is not defined"
                   + Names.suggestion(token.text(), known));
     }
+    if (token.text().equals("e") && node.is(Math.E) && mayMeanCapitalE()) {
+      throw new SourceException(token.offset(), "did you mean 'E'? For Euler's number write e()");
+    }
     if (node.byRow && openSums == 0 && strayColumn == null) {
       strayColumn = token;
     }
     return node;
+  }
+
+  // A slip of case must not silently turn a column of errors or energies into 2.718.
+  private boolean mayMeanCapitalE() {
+    return (scope.containsKey("E") || otherNames.contains("E"))
+        && !peek().is("^")
+        && !peek().is("**");
   }
 
   private Node nested(Supplier<Node> part) {

@@ -82,6 +82,8 @@ class SpellingsTest {
       assertThatThrownBy(() -> scope(name).compile(name + "(1 + 2)"))
           .hasMessageContaining("operator such as *");
     }
+    assertThat(valueAt(scope("E").compile("e^-E"), 0)).isEqualTo(1);
+    assertThatThrownBy(() -> scope("E").compile("2*e")).hasMessageContaining("did you mean 'E'");
     FormulaScope early = scope("x");
     early.declare(Set.of("a", "e"));
     assertThatThrownBy(() -> early.define("a", "2*e")).hasMessageContaining("'e' is not defined");
