@@ -106,6 +106,18 @@
       <version>1.14.1</version>
     </dependency>
     <dependency>
+      <groupId>org.dhatim</groupId>
+      <artifactId>fastexcel-reader</artifactId>
+      <version>0.20.2</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-compress</artifactId>
+      <version>1.28.0</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
     </dependency>
@@ -445,7 +457,7 @@
             <configuration>
               <!-- Only the public packages are listed, but the rest must be found to resolve them. -->
               <subpackages>dev.psdflux</subpackages>
-              <excludePackageNames>*.cli:*.derive:*.family:*.fit:*.fit.*:*.formula:*.graph:*.graph.*:*.io.*:*.latent:*.mixture:*.model:*.numeric:*.numeric.*:*.query:*.sample.*:*.server:*.server.*:*.stan:*.stan.*:*.target:*.warp</excludePackageNames>
+              <excludePackageNames>*.cli:*.cli.*:*.derive:*.family:*.fit:*.fit.*:*.formula:*.graph:*.graph.*:*.io.*:*.latent:*.mixture:*.model:*.numeric:*.numeric.*:*.query:*.sample.*:*.server:*.server.*:*.stan:*.stan.*:*.target:*.warp</excludePackageNames>
               <legacyMode>true</legacyMode>
               <doclint>all,-missing</doclint>
               <quiet>true</quiet>

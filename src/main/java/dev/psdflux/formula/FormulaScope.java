@@ -68,6 +68,7 @@ public final class FormulaScope {
     }
     scope.putIfAbsent("pi", graph.constant(Math.PI));
     scope.putIfAbsent("π", graph.constant(Math.PI));
+    scope.putIfAbsent("e", graph.constant(Math.E));
     scope.putIfAbsent("inf", graph.constant(Double.POSITIVE_INFINITY));
   }
 
@@ -81,6 +82,13 @@ public final class FormulaScope {
       }
     }
     return names;
+  }
+
+  /** Announces names to be defined, so that a use of e before its definition is not Euler's. */
+  public void declare(Set<String> names) {
+    if (names.contains("e") && scope.getOrDefault("e", Node.ZERO).is(Math.E)) {
+      scope.remove("e");
+    }
   }
 
   /** Gives a formula a name for later ones to use. */
@@ -97,6 +105,17 @@ public final class FormulaScope {
     List<Definition> earlier = List.copyOf(definitions);
     return new Expression(
         parser(formula).parse(false), graph.table, () -> source.differentiate(earlier, formula));
+  }
+
+  /** Fails unless a formula has one value per point, and then gives it a name. */
+  public FormulaScope defineForPoint(String name, String formula) {
+    parser(formula).parse(false);
+    return define(name, formula);
+  }
+
+  /** Compiles names that {@link #defineForPoint} gave, so that they share their common parts. */
+  public Expression compileAll(List<String> names) {
+    return Expression.ofAll(names.stream().map(scope::get).toList(), graph.table);
   }
 
   /** Adds names that are not in scope, but that a misspelt name may have meant. */

@@ -12,6 +12,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A density whose values come in batches from elsewhere: another program, a client or a service.
@@ -72,8 +73,23 @@ public final class DelegatedDensity implements Density {
   }
 
   @Override
+  public @Nullable DataRead data() {
+    return shape.data();
+  }
+
+  @Override
   public Optional<String> source() {
     return shape.source();
+  }
+
+  @Override
+  public Optional<Outputs> outputs() {
+    return shape.outputs();
+  }
+
+  @Override
+  public Optional<Outputs> quantity(String formula) {
+    return shape.quantity(formula);
   }
 
   @Override

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** An unnormalised density over named variables. It is immutable and shared between threads. */
 public interface Density {
@@ -59,6 +60,11 @@ public interface Density {
     return Optional.empty();
   }
 
+  /** Returns which data the density was read with, if any. */
+  default @Nullable DataRead data() {
+    return null;
+  }
+
   /** Returns whether evaluators give gradients. */
   default boolean hasGradient() {
     return false;
@@ -76,6 +82,14 @@ public interface Density {
 
   /** Returns the columns of a sample, unless they are just the variables. */
   default Optional<Outputs> outputs() {
+    return Optional.empty();
+  }
+
+  /**
+   * Returns the variables and then this formula as columns, if the density is itself of formulas.
+   * It may use all the names that they define.
+   */
+  default Optional<Outputs> quantity(String formula) {
     return Optional.empty();
   }
 

@@ -1,6 +1,8 @@
 package dev.psdflux.io.modelfile;
 
 import dev.psdflux.api.Box;
+import dev.psdflux.api.ErrorCode;
+import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.family.Family;
 import dev.psdflux.io.output.ReportJson;
 import dev.psdflux.io.text.ProblemLimits;
@@ -12,6 +14,7 @@ import dev.psdflux.mixture.Model;
 import dev.psdflux.mixture.RejectionBound;
 import dev.psdflux.mixture.Report;
 import dev.psdflux.model.PsdModel;
+import dev.psdflux.target.DataRead;
 import dev.psdflux.target.Density;
 import dev.psdflux.warp.Layer;
 import dev.psdflux.warp.Warp;
@@ -33,12 +36,13 @@ final class ModelDecoder {
   static final String GUIDES = "GUID";
   static final String COLUMNS = "COLS";
   static final String LATENT = "LATN";
-
+  static final String CODE = "code";
   static final String FAMILY = "FAMI";
+  static final String DATA = "data";
   static final int MAX_TEXT_BYTES = 65_536;
 
   private static final Set<String> SECTIONS =
-      Set.of(MIXTURE, BOUND, REPORT, TARGET, GUIDES, COLUMNS, LATENT, FAMILY);
+      Set.of(MIXTURE, BOUND, REPORT, TARGET, GUIDES, COLUMNS, LATENT, FAMILY, DATA, CODE);
   private static final int MAX_COMPONENTS = 8192;
   private static final int MAX_LAYERS = 256;
   private static final int MAX_CENTERS = 65_536;
@@ -48,8 +52,10 @@ final class ModelDecoder {
 
   private ModelDecoder() {}
 
-  static Model model(FieldReader body, ProblemLimits limits) {
+  static Model model(FieldReader body, ProblemLimits limits, @Nullable Density target) {
     Map<String, FieldReader> sections = sections(body);
+    FieldReader code = sections.get(CODE);
+    boolean standIn = code != null && sections.remove(TARGET) != null;
     Model model =
         sections.containsKey(FAMILY) ? family(sections, limits) : fitted(sections, limits);
     FieldReader columns = sections.get(COLUMNS);
@@ -57,8 +63,21 @@ final class ModelDecoder {
       require(model.density() != null, "it has columns, but no program to give them");
       model = model.showing(texts(columns, "columns", 1, Integer.MAX_VALUE));
     }
+    CodeSection record =
+        code == null ? CodeSection.withoutConstraint(model.box()) : CodeSection.read(code, model);
     sections.values().forEach(FieldReader::end);
-    return model;
+    require(standIn == record.constrained(), "its sections disagree on its constraint");
+    if (target == null) {
+      if (record.constrained()) {
+        throw CodeSection.targetNeeded();
+      }
+      return model;
+    }
+    if (model.density() != null) {
+      throw new PsdFluxException(
+          ErrorCode.BAD_REQUEST, "the model holds its own problem, so load it without a target");
+    }
+    return TargetCheck.restored(model, record, target);
   }
 
   /** Reads one of a family's fits, which has no density and no columns of its own. */
@@ -72,7 +91,7 @@ final class ModelDecoder {
 
   private static Family family(Map<String, FieldReader> sections, ProblemLimits limits) {
     FamilySection family = new FamilySection(required(sections, FAMILY), limits);
-    Report report = report(required(sections, REPORT), family.size(), family.box().dimension());
+    Report report = report(sections, family.size(), family.box().dimension());
     return family.family(
         report,
         density(
@@ -86,7 +105,7 @@ final class ModelDecoder {
     Conditional latent =
         latentSection == null ? null : LatentSection.read(latentSection, mixture.box());
     Box box = latent == null ? mixture.box() : latent.split().box();
-    Report report = report(required(sections, REPORT), mixture.centers(), box.dimension());
+    Report report = report(sections, mixture.centers(), box.dimension());
     return new Fitted(mixture, bound, report, density(sections, report, box, limits), latent);
   }
 
@@ -184,7 +203,8 @@ final class ModelDecoder {
         within(in, "the share of proposals kept", Double.MIN_NORMAL, 1));
   }
 
-  private static Report report(FieldReader in, int centers, int dimension) {
+  private static Report report(Map<String, FieldReader> sections, int centers, int dimension) {
+    FieldReader in = required(sections, REPORT);
     boolean converged = in.flag();
     List<String> names = texts(in, "names", dimension, dimension);
     require(new HashSet<>(names).size() == names.size(), "two variables have one name");
@@ -203,7 +223,31 @@ final class ModelDecoder {
     }
 
     return new Report(
-        converged, names, hellinger, logIntegral, error, evaluations, centers, warnings, details);
+            converged,
+            names,
+            hellinger,
+            logIntegral,
+            error,
+            evaluations,
+            centers,
+            warnings,
+            details)
+        .reading(data(sections.get(DATA)));
+  }
+
+  private static @Nullable DataRead data(@Nullable FieldReader in) {
+    if (in == null) {
+      return null;
+    }
+    long rows = in.whole();
+    require(rows >= 0 && rows <= Integer.MAX_VALUE, "its data have " + rows + " rows");
+    List<String> names = new ArrayList<>();
+    for (int left = in.count("names of data", 1, Integer.MAX_VALUE, Integer.BYTES);
+        left > 0;
+        left--) {
+      names.add(in.text(ModelFile.MAX_BYTES));
+    }
+    return new DataRead((int) rows, names, "");
   }
 
   private static @Nullable Density density(
