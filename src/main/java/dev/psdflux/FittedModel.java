@@ -3,8 +3,10 @@ package dev.psdflux;
 import dev.psdflux.api.Batch;
 import dev.psdflux.api.Box;
 import dev.psdflux.api.ConditionalSampler;
+import dev.psdflux.api.CubeMap;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.Estimate;
+import dev.psdflux.api.EstimateOptions;
 import dev.psdflux.api.FitOptions;
 import dev.psdflux.api.FitReport;
 import dev.psdflux.api.PsdFluxException;
@@ -20,6 +22,7 @@ import dev.psdflux.numeric.Lazy;
 import dev.psdflux.query.Expectations;
 import dev.psdflux.query.PlainModel;
 import dev.psdflux.query.Questions;
+import dev.psdflux.sample.cube.CubeSampler;
 import dev.psdflux.sample.stream.LiveSamples;
 import dev.psdflux.sample.stream.SampleStreams;
 import dev.psdflux.target.Density;
@@ -274,6 +277,24 @@ public final class FittedModel {
   /** Returns the same, given one value. */
   public Mono<FittedModel> conditional(String variable, double value) {
     return conditional(Map.of(variable, value));
+  }
+
+  /**
+   * Estimates a function's mean or quantile, to an absolute or a relative precision, from a stream
+   * or from quasi-random points. It stops and warns as the other {@code expect} does. With only a
+   * relative precision and no limit, it ends at a billion samples.
+   */
+  public Mono<Estimate> expect(
+      ToDoubleFunction<double[]> function, EstimateOptions wanted, SampleOptions options) {
+    return expectations(function, options).until(wanted, estimate -> {});
+  }
+
+  /**
+   * Returns a new map from the unit cube to this model's samples. A family needs values first. A
+   * model with too many kernels gets {@code too-large}.
+   */
+  public CubeMap cubeMap() {
+    return new CubeSampler(fitted, false);
   }
 
   private Mono<FittedModel> derived(Function<FitOptions, Mono<Fitted>> derivation) {

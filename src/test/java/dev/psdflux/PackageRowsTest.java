@@ -36,7 +36,7 @@ class PackageRowsTest {
           List.of(".stan"),
           List.of(".family", ".sample.engine"),
           List.of(".sample.family"),
-          List.of(".sample.stream"),
+          List.of(".sample.stream", ".sample.cube"),
           List.of(".fit.run", ".query"),
           List.of(".fit.importance"),
           List.of(".fit.search"),

@@ -1,6 +1,8 @@
 package dev.psdflux.cli;
 
 import dev.psdflux.api.Estimate;
+import dev.psdflux.api.EstimateOptions;
+import dev.psdflux.query.Goal;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -13,15 +15,15 @@ final class ExpectProgress implements Consumer<Estimate> {
   private static final long LONGEST_PAUSE = TimeUnit.MINUTES.toNanos(1);
 
   private final Terminal terminal;
-  private final double precision;
+  private final EstimateOptions wanted;
   private final long limit;
   private final LongSupplier nanoClock;
   private long pause = FIRST_PAUSE;
   private long lastLine;
 
-  ExpectProgress(Terminal terminal, double precision, long limit, LongSupplier nanoClock) {
+  ExpectProgress(Terminal terminal, EstimateOptions wanted, long limit, LongSupplier nanoClock) {
     this.terminal = terminal;
-    this.precision = precision;
+    this.wanted = wanted;
     this.limit = limit;
     this.nanoClock = nanoClock;
     lastLine = nanoClock.getAsLong();
@@ -46,7 +48,8 @@ final class ExpectProgress implements Consumer<Estimate> {
 
   // The squared error falls as one over the samples.
   private double fraction(Estimate estimate) {
-    double ratio = precision / estimate.standardError();
+    double ratio =
+        Goal.error(wanted, estimate.value()) / Math.max(estimate.standardError(), Double.MIN_VALUE);
     return Math.min(1, Math.max(ratio * ratio, estimate.samples() / (double) limit));
   }
 

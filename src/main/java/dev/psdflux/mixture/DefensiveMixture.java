@@ -63,6 +63,10 @@ public final class DefensiveMixture {
             .toList());
   }
 
+  public List<Part> parts() {
+    return parts;
+  }
+
   /** Returns about how many nanoseconds the density at one point takes. */
   public double densityCost() {
     return parts.stream()

@@ -20,7 +20,8 @@ public final class IndexedRandom {
     return new XoShiRo256PlusPlus(first, second, third, second ^ mix(third + 6 * GOLDEN));
   }
 
-  static long mix(long value) {
+  /** Returns a hash of the bits, which is a bijection. */
+  public static long mix(long value) {
     long mixed = (value ^ (value >>> 30)) * 0xbf58476d1ce4e5b9L;
     mixed = (mixed ^ (mixed >>> 27)) * 0x94d049bb133111ebL;
     return mixed ^ (mixed >>> 31);

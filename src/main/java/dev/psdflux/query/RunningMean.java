@@ -40,9 +40,19 @@ final class RunningMean {
   }
 
   Estimate estimate() {
+    return new Answer(origin + sum / weights, error(scatter()), count);
+  }
+
+  /** Returns the standard error, given the variance of the weighted sum about the mean. */
+  double error(double variance) {
     // One more term like the largest is allowed for, so that a rare event never reads 0 +- 0.
     double unseen = largestTerm > 0 ? largestTerm * largestTerm : squaredWeights / count;
-    return new Answer(origin + sum / weights, Math.sqrt(scatter() + unseen) / weights, count);
+    return Math.sqrt(variance + unseen) / weights;
+  }
+
+  /** Returns the weighted sum of these values about the mean of a whole that they are part of. */
+  double residual(RunningMean whole) {
+    return sum + weights * (origin - whole.origin - whole.sum / whole.weights);
   }
 
   private void moveOrigin(double value, double weight) {

@@ -51,6 +51,10 @@ public final class Summaries {
     this.streams = streams;
   }
 
+  public Model model() {
+    return model;
+  }
+
   /** Returns the summary if it takes no work. */
   public Optional<Summary> cached(Extras extras) {
     boolean plain = extras.box() == null && extras.leftOut() == null && extras.rho() == null;

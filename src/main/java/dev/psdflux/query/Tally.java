@@ -1,6 +1,7 @@
 package dev.psdflux.query;
 
 import dev.psdflux.api.Estimate;
+import dev.psdflux.api.EstimateOptions;
 import dev.psdflux.api.FitReport;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.api.SampleOptions.Correction;
@@ -11,7 +12,9 @@ import java.util.OptionalDouble;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** One running estimate of a mean, with the judgement of how far it can be trusted. */
+/**
+ * One running estimate of a mean or a quantile, with the judgement of how far it can be trusted.
+ */
 final class Tally {
   // Stopping on the first few samples would trust a standard error that is itself mostly noise.
   private static final int LEAST_SAMPLES = 10_000;
@@ -27,25 +30,41 @@ final class Tally {
   private static final double LEAST_NOISE_SHARE = 1.0 / 3;
   // A good fit's weights stay below this, in a rare event too.
   private static final double ORDINARY_WEIGHT = 4;
+  // By then a run that may never reach a relative precision should say so.
+  private static final int PATIENT_SAMPLES = 1_000_000;
+  // Reading a quantile takes a sort, so it waits until the samples have grown by this factor.
+  private static final double QUANTILE_GROWTH = 1.1;
   private static final String REMEDY = "; fit again with hints, or in rounder coordinates";
 
   private final FitReport report;
   private final SampleOptions options;
   private final double missingMass;
   private final @Nullable String reportedDoubt;
-  private final RunningMean mean = new RunningMean();
+  private final EstimateOptions wanted;
+  private final OptionalDouble level;
+  private final Statistic statistic;
   private final LargestTerms weightTail = new LargestTerms();
   private final LargestTerms termTail = new LargestTerms();
   private double center;
   private double leastStep = Double.POSITIVE_INFINITY;
   private double largestStep;
   private long samples;
+  private long samplesRead;
+  private double value;
   private double noise;
   private double bias;
   private @Nullable String doubt;
   private boolean warned;
+  private boolean warnedOfZero;
 
-  Tally(FitReport report, SampleOptions options) {
+  Tally(FitReport report, SampleOptions options, EstimateOptions wanted) {
+    this.wanted = wanted;
+    level = wanted.quantile();
+    int groups = wanted.quasi() ? QuasiRounds.SCRAMBLES : 1;
+    statistic =
+        level.isPresent()
+            ? new RunningQuantile(level.getAsDouble(), groups)
+            : new MeanStatistic(groups);
     this.report = report;
     this.options = options;
     boolean corrected = options.correction() != Correction.NONE;
@@ -61,66 +80,104 @@ final class Tally {
   }
 
   /** Adds a value for each weight. A value without weight is ignored, and need not be finite. */
-  Estimate add(double[] values, double[] weights) {
-    for (int i = 0; i < weights.length; i++) {
-      mean.add(values[i], weights[i]);
-    }
+  void add(int group, double[] values, double[] weights) {
+    statistic.add(group, values, weights);
     if (options.correction() == Correction.WEIGHT || missingMass > 0) {
       watch(values, weights);
     }
-    Estimate plain = mean.estimate();
-    samples = plain.samples();
-    noise = plain.standardError();
+    samples += weights.length;
+  }
+
+  /** Returns whether enough samples have come since the last estimate to repay a new one. */
+  boolean isDue() {
+    return level.isEmpty() ? isStale() : samples > QUANTILE_GROWTH * samplesRead;
+  }
+
+  /** Returns whether any samples have come since the last estimate. */
+  boolean isStale() {
+    return samples > samplesRead;
+  }
+
+  /** Returns the estimate so far, which the other methods then judge. */
+  Estimate read() {
+    Statistic.Reading reading = statistic.read();
+    samplesRead = samples;
+    value = reading.value();
+    noise = reading.noise();
     // The missing mass is taken to lie where the function differs from its median as it does
     // elsewhere: by 1 for an event, however rare, and by about a standard deviation if it is
     // smooth.
-    bias = missingMass > 0 ? missingMass * termTail.typical() : 0;
+    bias = missingMass > 0 ? missingMass * influence(reading) : 0;
     doubt = reportedDoubt == null ? runningDoubt() : reportedDoubt;
     if (reportedDoubt != null || samples >= HEAVY_TAIL_SAMPLES) {
       warnOfDoubt();
     }
     // By Cauchy-Schwarz, two means differ by at most about twice the distance times the spread.
-    double modelError = 2 * report.hellinger() * mean.spread();
+    double modelError = 2 * report.hellinger() * reading.spread();
     if (!warned && options.correction() == Correction.NONE && modelError > noise) {
       warned = true;
       warn(
           String.format(
               Locale.ROOT,
-              "the model's error may shift this mean by about %.2g, which outweighs the standard error; correct by weight or by rejection to lessen it",
-              modelError));
+              "the model's error may shift this %s by about %.2g, which outweighs the standard error; correct by weight%s to lessen it",
+              subject(),
+              modelError,
+              wanted.quasi() ? "" : " or by rejection"));
     }
-    return new Answer(plain.value(), doubt == null ? error() : Double.POSITIVE_INFINITY, samples);
+    if (!warnedOfZero
+        && samples >= PATIENT_SAMPLES
+        && doubt == null
+        && Double.isFinite(noise)
+        && mayBeZero()) {
+      warnedOfZero = true;
+      warn(
+          nearZero()
+              + ", so a relative precision may never be reached; name an absolute precision too, which is then enough");
+    }
+    return new Answer(value, doubt == null ? error() : Double.POSITIVE_INFINITY, samples);
   }
 
   /** Returns whether the precision is reached, or more samples will not reach it. */
-  boolean isSettled(double precision) {
+  boolean isSettled() {
+    double precision = Goal.error(wanted, value);
     if (doubt != null) {
       return samples >= (reportedDoubt == null ? HEAVY_TAIL_SAMPLES : HOPELESS_SAMPLES);
     }
     return samples >= LEAST_SAMPLES
+        && Double.isFinite(noise)
         && (bias > MOST_BIAS_SHARE * precision
             ? noise <= Math.max(precision, LEAST_NOISE_SHARE * bias)
             : error() <= precision);
   }
 
   /** Says why the last estimate lacks the precision, if it does. */
-  void explain(double precision) {
+  void explain() {
+    double precision = Goal.error(wanted, value);
     if (doubt != null || error() <= precision) {
       warnOfDoubt();
+    } else if (noise == Double.POSITIVE_INFINITY) {
+      warn(
+          "this quantile has no error bar: too few of the "
+              + samples
+              + " samples lie beyond it; allow more");
+    } else if (mayBeZero()) {
+      warn("the relative precision was not reached: " + nearZero());
     } else if (bias > MOST_BIAS_SHARE * precision) {
       warn(
           String.format(
               Locale.ROOT,
-              "the precision is out of reach: the correction misses a share of %.2g of the density, which may shift this mean by about %.2g%s",
+              "the precision is out of reach: the correction misses a share of %.2g of the density, which may shift this %s by about %.2g%s",
               missingMass,
+              subject(),
               bias,
               REMEDY));
     } else {
       warn(
           String.format(
               Locale.ROOT,
-              "the precision was not reached in %d samples; allow more, or check that the function has a finite variance",
-              samples));
+              "the precision was not reached in %d samples; allow more%s",
+              samples,
+              level.isPresent() ? "" : ", or check that the function has a finite variance"));
     }
   }
 
@@ -132,6 +189,31 @@ final class Tally {
           String.format(
               Locale.ROOT, "this estimate cannot be trusted, and has no error bar: %s", doubt));
     }
+  }
+
+  private String subject() {
+    return level.isPresent() ? "quantile" : "mean";
+  }
+
+  private boolean mayBeZero() {
+    return Goal.mayBeZero(wanted, value, error());
+  }
+
+  private String nearZero() {
+    return value == 0 && level.isEmpty()
+        ? "the mean is still exactly 0 after "
+            + samples
+            + " samples, as for an event that has not yet happened"
+        : "the " + subject() + " cannot be told from 0 after " + samples + " samples";
+  }
+
+  /** Returns how far a unit of missing mass would move the estimate. */
+  private double influence(Statistic.Reading reading) {
+    if (level.isEmpty()) {
+      return termTail.typical();
+    }
+    double share = level.getAsDouble();
+    return reading.spread() / Math.sqrt(share * (1 - share));
   }
 
   private double error() {
@@ -161,7 +243,7 @@ final class Tally {
   }
 
   private @Nullable String runningDoubt() {
-    if (!Double.isFinite(noise)) {
+    if (level.isEmpty() && !Double.isFinite(noise)) {
       return "the squares of the function's values overflow, or no sample has any weight";
     }
     if (options.correction() != Correction.WEIGHT) {
@@ -170,6 +252,9 @@ final class Tally {
     OptionalDouble shape = weightTail.heavyShape();
     if (shape.isPresent()) {
       return heavyTail("the stream's weights", shape.getAsDouble()) + REMEDY;
+    }
+    if (level.isPresent()) {
+      return null;
     }
     // The stream's tails bring a rare event many tiny weights, beside which an ordinary one looks
     // huge.

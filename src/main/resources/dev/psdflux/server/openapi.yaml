@@ -152,10 +152,13 @@ paths:
       - $ref: "#/components/parameters/id"
     get:
       operationId: getExpectation
-      summary: Estimates the mean of a formula, as `psdflux expect` does.
+      summary: Estimates the mean or a quantile of a formula, as `psdflux expect` does.
       parameters:
         - {name: formula, in: query, required: true, description: A formula of the variables., schema: {type: string}}
-        - {name: precision, in: query, description: The standard error to reach., schema: {type: number, exclusiveMinimum: 0, default: 0.001}}
+        - {name: precision, in: query, description: The standard error to reach. It is 0.001 unless relative is given., schema: {type: number, exclusiveMinimum: 0}}
+        - {name: relative, in: query, description: The standard error to reach as a share of the estimate. With precision either is enough., schema: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}}
+        - {name: quantile, in: query, description: The level of a quantile to estimate in place of the mean., schema: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}}
+        - {name: quasi, in: query, description: Whether to use scrambled Sobol points., schema: {type: boolean, default: false}}
         - {name: "n", in: query, description: The most samples to draw., schema: {type: integer, format: int64, minimum: 1, default: 1000000000}}
         - {name: count, in: query, description: Another name for n., schema: {type: integer, format: int64, minimum: 1}}
         - {name: limit, in: query, description: Another name for n., schema: {type: integer, format: int64, minimum: 1}}
@@ -371,6 +374,7 @@ components:
       type: object
       required: [value, standardError, reliable, samples, seed]
       properties:
+        quantile: {type: number, description: The level that was asked for.}
         value: {$ref: "#/components/schemas/Number"}
         standardError: {type: [number, "null"], description: Null if the estimate cannot be trusted.}
         reliable: {type: boolean}

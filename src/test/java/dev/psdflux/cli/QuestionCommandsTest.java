@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.psdflux.api.Box;
+import dev.psdflux.api.EstimateOptions;
 import dev.psdflux.io.modelfile.ModelFile;
 import dev.psdflux.io.modelfile.SavedFits;
 import dev.psdflux.query.Answer;
@@ -91,7 +92,7 @@ class QuestionCommandsTest {
     ExpectProgress progress =
         new ExpectProgress(
             new Terminal(shell.out, shell.err, false, false),
-            1e-3,
+            EstimateOptions.ofPrecision(1e-3),
             1_000_000_000,
             () -> seconds.get() * 1_000_000_000);
     while (seconds.incrementAndGet() <= 200) {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.psdflux.api.Estimate;
+import dev.psdflux.api.EstimateOptions;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.api.SampleOptions.Correction;
 import dev.psdflux.mixture.Report;
@@ -100,18 +101,20 @@ class TallyTest {
     Tally tally =
         new Tally(
             new Report(true, List.of("u"), 0, 0, 0, 0, 1, List.of(), details),
-            SampleOptions.ofSeed(1).withCorrection(correction).withWarnings(warnings::add));
+            SampleOptions.ofSeed(1).withCorrection(correction).withWarnings(warnings::add),
+            EstimateOptions.ofPrecision(precision));
     SplittableRandom random = new SplittableRandom(1);
     Estimate estimate;
     do {
       double[] points = random.doubles(BATCH).toArray();
-      estimate =
-          tally.add(
-              Arrays.stream(points).map(value).toArray(),
-              Arrays.stream(points).map(weight).toArray());
+      tally.add(
+          0,
+          Arrays.stream(points).map(value).toArray(),
+          Arrays.stream(points).map(weight).toArray());
+      estimate = tally.read();
       assertThat(estimate.samples()).isLessThan(30_000_000);
-    } while (!tally.isSettled(precision));
-    tally.explain(precision);
+    } while (!tally.isSettled());
+    tally.explain();
     return estimate;
   }
 }

@@ -145,8 +145,15 @@ class OpenApiTest {
         200,
         expect + "&precision=0.1&n=9&correct=none&seed=1",
         expect + "&count=9&correct=weight",
+        expect + "&relative=0.1&quantile=0.9&quasi=true&n=1024",
         expect + "&limit=9&correct=reject");
-    get(Route.EXPECT, 400, expect + "y");
+    get(
+        Route.EXPECT,
+        400,
+        expect + "y",
+        expect + "&quasi=true&correct=reject",
+        expect + "&quasi=1",
+        expect + "&quantile=95");
     get(Route.EXPECT, 413, expect + "*x".repeat(50));
     get(Route.PAGE_FILE, 200, "/index.html", "/style.css", "/app.js", "/icon.svg");
     for (Route route :

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import dev.psdflux.api.Box;
 import dev.psdflux.api.CellError;
 import dev.psdflux.api.Estimate;
+import dev.psdflux.api.EstimateOptions;
 import dev.psdflux.io.text.JsonLayout;
 import dev.psdflux.io.text.JsonText;
 import dev.psdflux.io.text.NumberText;
@@ -16,10 +17,13 @@ public final class AnswerJson {
   private AnswerJson() {}
 
   /** Returns one object on a line. An estimate that cannot be trusted has no standard error. */
-  public static String expectation(Estimate estimate, long seed) {
+  public static String expectation(Estimate estimate, EstimateOptions wanted, long seed) {
     return JsonText.object(
         JsonLayout.SPACED,
         json -> {
+          if (wanted.quantile().isPresent()) {
+            JsonText.writeNumberField(json, "quantile", wanted.quantile().getAsDouble());
+          }
           if (estimate.reliable()) {
             ReportJson.writeMembers(json, estimate);
           } else {

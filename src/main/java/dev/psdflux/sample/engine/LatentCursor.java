@@ -154,6 +154,26 @@ public final class LatentCursor {
     dropOutOfReach(hard, count);
   }
 
+  /** Finishes draws whose latent variables hold normals. Those out of reach become NaN. */
+  public void fromNormals(double[][] axes, int count) {
+    double[][] hard = split.hardOf(axes);
+    for (int first = 0; first < count; first += map.lanes()) {
+      int points = Math.min(map.lanes(), count - first);
+      for (int j = 0; j < size; j++) {
+        System.arraycopy(axes[split.latent()[j]], first, z[j], 0, points);
+      }
+      load(hard, first, points);
+      map.toLatent(z, logJacobians);
+      store(axes, first, points);
+    }
+    dropOutOfReach(hard, count);
+  }
+
+  /** Returns the degrees of freedom of the latent variables' heavy tails. */
+  public double freedom() {
+    return freedom;
+  }
+
   private void store(double[][] axes, int first, int points) {
     latentBounds.inverse(z, points, new double[0][]);
     for (int j = 0; j < size; j++) {

@@ -18,8 +18,9 @@ import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
  * block has its own stencil and its own generator, and its result depends on no other row.
  */
 public final class FamilyCursor {
-  // The width of the heavy tails, in the frame of the moments. Stored bounds rest on it.
-  private static final double TAIL_WIDTH = 1.3;
+  /** The width of the heavy tails, in the frame of the moments. Stored bounds rest on it. */
+  public static final double TAIL_WIDTH = 1.3;
+
   private static final double[][] NO_SCRATCH = new double[0][];
 
   private final BoundsLayer walls;
@@ -73,6 +74,11 @@ public final class FamilyCursor {
     terms = new double[capacity];
     sums = new double[capacity];
     choices = new double[capacity];
+  }
+
+  /** Returns the degrees of freedom of the heavy tails. */
+  public double freedom() {
+    return freedom;
   }
 
   /** Returns the rows' generators. */

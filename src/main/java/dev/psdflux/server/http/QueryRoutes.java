@@ -2,12 +2,15 @@ package dev.psdflux.server.http;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.Estimate;
+import dev.psdflux.api.EstimateOptions;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.io.output.AnswerJson;
 import dev.psdflux.io.problem.SampleFormula;
 import dev.psdflux.io.text.Assignment;
+import dev.psdflux.io.text.Values;
 import dev.psdflux.query.Expectations;
+import dev.psdflux.query.Goal;
 import dev.psdflux.query.Summaries;
 import dev.psdflux.query.Summary;
 import dev.psdflux.server.catalog.Models;
@@ -25,7 +28,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import reactor.core.Disposable;
 import reactor.core.publisher.Mono;
 
-/** The routes that summarise a model, and estimate the mean of a formula. */
+/** The routes that summarise a model, and estimate the mean or a quantile of a formula. */
 public record QueryRoutes(ServerConfig config, Models models, Usage usage, HttpQuotas quotas) {
   private static final Bulkhead FORMULAS = new Bulkhead("formulas", 1);
   // More threads than the quotas let work, so that a request past those is refused at once.
@@ -45,7 +48,7 @@ public record QueryRoutes(ServerConfig config, Models models, Usage usage, HttpQ
         query
             .value("formula")
             .orElseThrow(() -> MessageParser.wrong("give a formula, as in ?formula=x%5E2"));
-    double precision = query.number("precision").orElse(Expectations.DEFAULT_PRECISION);
+    EstimateOptions wanted = wanted(query);
     List<String> warnings = new CopyOnWriteArrayList<>();
     SampleOptions options =
         query
@@ -56,7 +59,7 @@ public record QueryRoutes(ServerConfig config, Models models, Usage usage, HttpQ
         models
             .find(id)
             .flatMap(query::member)
-            .flatMap(model -> expect(model, formula, precision, options));
+            .flatMap(model -> expect(model, formula, wanted, options));
     return holding(quotas.expectations, holding(usage.streams, estimate))
         .transform(work -> inTime(work, "the expectation", "ask for less precision, or lower n"))
         .flatMap(
@@ -68,18 +71,37 @@ public record QueryRoutes(ServerConfig config, Models models, Usage usage, HttpQ
                     .addHeader(CrossOrigin.WARNING, warning.replaceAll("[^ -~]", "?").strip());
               }
               return exchange.send(
-                  Exchange.JSON, AnswerJson.expectation(found, options.seed()) + "\n");
+                  Exchange.JSON, AnswerJson.expectation(found, wanted, options.seed()) + "\n");
             });
   }
 
+  private static EstimateOptions wanted(Query query) {
+    String quasi = query.value("quasi").orElse("false");
+    if (!quasi.equals("true") && !quasi.equals("false")) {
+      throw MessageParser.wrong("quasi must be true or false, but is " + Values.shown(quasi));
+    }
+    if (query.values("quantile").size() > 1) {
+      throw MessageParser.wrong("ask for one quantile at a time");
+    }
+    EstimateOptions mean =
+        Goal.of(query.number("precision").orElse(null), query.number("relative").orElse(null))
+            .withQuasi(quasi.equals("true"));
+    return query.number("quantile").map(mean::withQuantile).orElse(mean);
+  }
+
   private Mono<Estimate> expect(
-      ServedModel model, String formula, double precision, SampleOptions options) {
+      ServedModel model, String formula, EstimateOptions wanted, SampleOptions options) {
     return FORMULAS
         .run(() -> new SampleFormula(formula, model.report().variables(), config.problemLimits()))
         .flatMap(
             function ->
-                new Expectations(model.batches(), model.report(), options, function::values)
-                    .until(precision));
+                new Expectations(
+                        model.batches(),
+                        () -> model.summaries().model(),
+                        model.report(),
+                        options,
+                        function::values)
+                    .until(wanted, estimate -> {}));
   }
 
   private Mono<Summary> summary(ServedModel model, Query query) {

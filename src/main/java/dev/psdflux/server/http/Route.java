@@ -17,7 +17,10 @@ public enum Route {
   FILE("/v1/models/{id}/file", "GET", ""),
   SAMPLES("/v1/models/{id}/samples", "GET", "n limit seed start format correct given"),
   SUMMARY("/v1/models/{id}/summary", "GET", "box support rho given"),
-  EXPECT("/v1/models/{id}/expect", "GET", "formula precision n count limit correct seed given"),
+  EXPECT(
+      "/v1/models/{id}/expect",
+      "GET",
+      "formula precision relative quantile quasi n count limit correct seed given"),
   METRICS("/metrics", "GET", ""),
   HEALTH("/healthz", "GET", ""),
   OPENAPI("/openapi.yaml", "GET", ""),
