@@ -291,7 +291,8 @@ public final class FittedModel {
 
   /**
    * Returns a new map from the unit cube to this model's samples. A family needs values first. A
-   * model with too many kernels gets {@code too-large}.
+   * model with too many kernels gets {@code too-large}. If they cancel too far for the closed
+   * forms, applying the map gets {@code bad-request}.
    */
   public CubeMap cubeMap() {
     return new CubeSampler(fitted, false);

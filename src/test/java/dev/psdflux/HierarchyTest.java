@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.psdflux.api.Box;
+import dev.psdflux.api.Estimate;
+import dev.psdflux.api.EstimateOptions;
 import dev.psdflux.api.FitReport;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.api.SampleOptions;
@@ -65,6 +67,23 @@ class HierarchyTest {
             GoodnessOfFit.againstWeights(
                 residuals, DoubleStream.generate(() -> 1).limit(10).toArray()))
         .isGreaterThan(GoodnessOfFit.FALSE_ALARM);
+  }
+
+  /** Each comparison fails at five standard errors, less than once in 40,000 times. */
+  @Test
+  void quasiRandomPointsAgreeWithTheStream() {
+    EstimateOptions wanted = EstimateOptions.ofPrecision(3e-3);
+    for (Correction correction : new Correction[] {Correction.NONE, Correction.WEIGHT}) {
+      SampleOptions options =
+          SampleOptions.ofSeed(1).withCorrection(correction).withWarnings(text -> {});
+      Estimate plain = formula.expect(x -> x[0] + x[9] * x[9], wanted, options).block();
+      Estimate quasi =
+          formula.expect(x -> x[0] + x[9] * x[9], wanted.withQuasi(true), options).block();
+      assertThat(quasi.standardError()).isLessThan(3e-3);
+      assertThat(quasi.value())
+          .isCloseTo(
+              plain.value(), within(5 * Math.hypot(plain.standardError(), quasi.standardError())));
+    }
   }
 
   @Test

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.psdflux.api.CubeMap;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.api.SampleOptions.Correction;
 import dev.psdflux.testing.GoodnessOfFit;
@@ -14,7 +15,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.distribution.BetaDistribution;
 import org.apache.commons.math3.special.Beta;
@@ -37,6 +40,22 @@ class StanFitTest {
                 Files.writeString(folder.resolve("coin.stan"), COIN),
                 Files.writeString(folder.resolve("coin.json"), COIN_DATA))
             .block();
+  }
+
+  @Test
+  void theCubesLastAxisSeedsOnlyTheGeneratedQuantities() {
+    CubeMap map = coin.cubeMap();
+    double[] point = new double[map.dimension()];
+    Arrays.fill(point, 0.4);
+    double[] first = map.apply(point).orElseThrow();
+    Set<Double> draws = new HashSet<>();
+    for (int step = 0; step <= 50; step++) {
+      point[point.length - 1] = step / 50.0;
+      double[] sample = map.apply(point).orElseThrow();
+      assertThat(sample).hasSize(5).startsWith(first[0], first[1], first[2]);
+      draws.add(sample[3]);
+    }
+    assertThat(draws).hasSizeGreaterThan(1);
   }
 
   @Test

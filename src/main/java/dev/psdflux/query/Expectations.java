@@ -97,7 +97,10 @@ public record Expectations(
         .concatWith(Mono.defer(() -> tally.isStale() ? Mono.just(tally.read()) : Mono.empty()));
   }
 
-  /** Returns an estimate after each round. It works a block at a time, so a cancel is soon seen. */
+  /**
+   * Returns the last whole round's estimate after each block, so that progress shows during a long
+   * round, and a cancel is soon seen.
+   */
   private Flux<Estimate> quasiReadings(SampleOptions bounded, Tally tally) {
     return Flux.<Optional<Estimate>, QuasiRounds>generate(
             () -> new QuasiRounds(model.get(), bounded, bounded.limit().orElse(Long.MAX_VALUE)),
@@ -114,6 +117,7 @@ public record Expectations(
               return rounds;
             })
         .subscribeOn(Schedulers.boundedElastic())
+        .scan((last, next) -> next.or(() -> last))
         .handle((estimate, sink) -> estimate.ifPresent(sink::next));
   }
 

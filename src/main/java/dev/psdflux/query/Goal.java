@@ -5,7 +5,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The precision that a user asks for. */
 public final class Goal {
-  /** The standard error to reach, unless the user names one. */
   private static final double DEFAULT_PRECISION = 1e-3;
 
   // An estimate nearer to 0 than five standard errors may owe its size to chance.

@@ -29,6 +29,7 @@ final class RunningQuantile implements Statistic {
   private double high = Double.POSITIVE_INFINITY;
   private double[] values = new double[0];
   private double[] weights = new double[0];
+  private double[] squares = new double[0];
   private byte[] owners = new byte[0];
   private int size;
   private long count;
@@ -42,9 +43,9 @@ final class RunningQuantile implements Statistic {
       sums = new double[groups];
     }
 
-    void add(int group, double weight) {
+    void add(int group, double weight, double square) {
       sums[group] += weight;
-      squares += weight * weight;
+      squares += square;
     }
 
     void add(Pool other) {
@@ -98,7 +99,7 @@ final class RunningQuantile implements Statistic {
       }
       if (newWeights[i] > 0) {
         // Adding 0 turns -0 into 0, which sorting would tell apart.
-        place(group, newValues[i] + 0.0, newWeights[i]);
+        place(group, newValues[i] + 0.0, newWeights[i], newWeights[i] * newWeights[i]);
       }
     }
   }
@@ -129,7 +130,7 @@ final class RunningQuantile implements Statistic {
     (high == value && inclusive ? lower : upper).add(atHigh);
     for (int i = 0; i < size; i++) {
       (values[i] < value || (inclusive && values[i] == value) ? lower : upper)
-          .add(owners[i], weights[i]);
+          .add(owners[i], weights[i], squares[i]);
     }
     double total = lower.total() + upper.total();
     // One more value of the usual weight is allowed for, so that the error is never 0.
@@ -149,14 +150,15 @@ final class RunningQuantile implements Statistic {
     return Statistic.varianceOf(residuals) + (usual > 0 ? usual * usual : unseen);
   }
 
-  private void place(int group, double value, double weight) {
+  private void place(int group, double value, double weight, double square) {
     if (value <= low) {
-      (value < low ? below : atLow).add(group, weight);
+      (value < low ? below : atLow).add(group, weight, square);
     } else if (value >= high) {
-      (value > high ? above : atHigh).add(group, weight);
+      (value > high ? above : atHigh).add(group, weight, square);
     } else {
       values[size] = value;
       weights[size] = weight;
+      squares[size] = square;
       owners[size++] = (byte) group;
     }
   }
@@ -166,9 +168,38 @@ final class RunningQuantile implements Statistic {
       int length = Math.min(capacity, Math.max(FIRST_CAPACITY, 2 * size));
       values = Arrays.copyOf(values, length);
       weights = Arrays.copyOf(weights, length);
+      squares = Arrays.copyOf(squares, length);
       owners = Arrays.copyOf(owners, length);
       return;
     }
+    mergeTies();
+    if (size > capacity / 2) {
+      narrow();
+    }
+  }
+
+  // Otherwise a few tied values could crowd their neighbours out of the window.
+  private void mergeTies() {
+    double[] sorted = Arrays.copyOf(values, size);
+    Arrays.sort(sorted);
+    long[] keys = new long[size];
+    Arrays.setAll(
+        keys,
+        i ->
+            ((long) Arrays.binarySearch(sorted, values[i]) * groups + owners[i]) << Integer.SIZE
+                | i);
+    Arrays.sort(keys);
+    for (int at = size - 1; at > 0; at--) {
+      if (keys[at] >> Integer.SIZE == keys[at - 1] >> Integer.SIZE) {
+        weights[(int) keys[at - 1]] += weights[(int) keys[at]];
+        squares[(int) keys[at - 1]] += squares[(int) keys[at]];
+        weights[(int) keys[at]] = 0;
+      }
+    }
+    placeAgain();
+  }
+
+  private void narrow() {
     Ranks ranks = ranks();
     int first = Math.max(0, Math.min(ranks.placeOf(level) - size / 4, size / 2 + 1));
     if (ranks.sorted[first] > low) {
@@ -181,10 +212,16 @@ final class RunningQuantile implements Statistic {
       above.add(atHigh);
       atHigh = new Pool(groups);
     }
+    placeAgain();
+  }
+
+  private void placeAgain() {
     int held = size;
     size = 0;
     for (int i = 0; i < held; i++) {
-      place(owners[i], values[i], weights[i]);
+      if (weights[i] > 0) {
+        place(owners[i], values[i], weights[i], squares[i]);
+      }
     }
   }
 

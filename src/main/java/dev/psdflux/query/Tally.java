@@ -141,9 +141,9 @@ final class Tally {
   boolean isSettled() {
     double precision = Goal.error(wanted, value);
     if (doubt != null) {
-      return samples >= (reportedDoubt == null ? HEAVY_TAIL_SAMPLES : HOPELESS_SAMPLES);
+      return samplesRead >= (reportedDoubt == null ? HEAVY_TAIL_SAMPLES : HOPELESS_SAMPLES);
     }
-    return samples >= LEAST_SAMPLES
+    return samplesRead >= LEAST_SAMPLES
         && Double.isFinite(noise)
         && (bias > MOST_BIAS_SHARE * precision
             ? noise <= Math.max(precision, LEAST_NOISE_SHARE * bias)

@@ -77,6 +77,20 @@ class QuestionCommandsTest {
     assertThat(shell.errors()).doesNotContain("warning");
   }
 
+  /** Each estimate misses by five standard errors less than once in 40,000 times. */
+  @Test
+  void expectGivesQuantilesFromQuasiRandomPoints() throws IOException {
+    JsonNode upper =
+        shell.json("expect ~m.json x --quantile 0.975 --quasi --relative 1e-3 --seed 1");
+    double error = upper.get("standardError").asDouble();
+    assertThat(upper.get("quantile").asDouble()).isEqualTo(0.975);
+    assertThat(error).isBetween(1e-5, 3e-3);
+    assertThat(upper.get("value").asDouble()).isCloseTo(2.959964, within(5 * error));
+    assertThat(upper.get("samples").asLong()).isLessThan(100_000);
+    assertThat(shell.run("expect ~m.json x --quantile 0.1,0.9 --precision 0.1")).isZero();
+    assertThat(shell.output()).contains("\"quantile\": 0.1", "\"quantile\": 0.9");
+  }
+
   @Test
   void expectGivesNoErrorBarThatItCannotTrust() throws IOException {
     Files.writeString(folder.resolve("flat.yaml"), "{variables: {x: [0, 1]}, density: 1}");

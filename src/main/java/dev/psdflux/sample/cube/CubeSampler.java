@@ -63,6 +63,11 @@ public final class CubeSampler implements CubeMap {
     transport = weighted ? space.proposal() : space.model();
   }
 
+  /** Returns about how much memory the tables of a model's map may take. */
+  public static long tableBytes(Model model) {
+    return Transports.bytes(model.mixtures());
+  }
+
   @Override
   public int dimension() {
     return variables + (weighted ? 1 : 0) + (writer == null ? 0 : 1);

@@ -17,18 +17,14 @@ import org.apache.commons.rng.UniformRandomProvider;
 
 /** The maps of the parts that models are made of. */
 final class Transports {
-  // A pair takes 20 bytes.
+  private static final int PAIR_BYTES = 20;
   private static final long MOST_PAIRS = 1 << 23;
 
   private Transports() {}
 
   /** Fails with {@code too-large} if the maps of these mixtures would not fit in memory. */
   static void requireRoom(List<Mixture> mixtures) {
-    long pairs =
-        mixtures.stream()
-            .flatMap(mixture -> mixture.components().stream())
-            .mapToLong(part -> PsdRosenblatt.pairs(part.model()))
-            .sum();
+    long pairs = pairs(mixtures);
     if (pairs > MOST_PAIRS) {
       throw new PsdFluxException(
           ErrorCode.TOO_LARGE,
@@ -38,6 +34,11 @@ final class Transports {
               + MOST_PAIRS
               + "; use its ordinary samples, or fit with a larger tolerance");
     }
+  }
+
+  /** Returns about how much memory the maps of these mixtures may take. */
+  static long bytes(List<Mixture> mixtures) {
+    return PAIR_BYTES * Math.min(MOST_PAIRS, pairs(mixtures));
   }
 
   /** Returns the map of a mixture, which tabulates each component when it is first met. */
@@ -92,6 +93,13 @@ final class Transports {
   static Transport lazy(Supplier<Transport> builder) {
     Supplier<Transport> built = new Lazy<>(builder);
     return (axes, count) -> built.get().apply(axes, count);
+  }
+
+  private static long pairs(List<Mixture> mixtures) {
+    return mixtures.stream()
+        .flatMap(mixture -> mixture.components().stream())
+        .mapToLong(part -> PsdRosenblatt.pairs(part.model()))
+        .sum();
   }
 
   private static Transport unwarped(Transport inner, Warp warp, int dimension) {

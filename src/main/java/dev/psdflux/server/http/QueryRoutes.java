@@ -13,6 +13,7 @@ import dev.psdflux.query.Expectations;
 import dev.psdflux.query.Goal;
 import dev.psdflux.query.Summaries;
 import dev.psdflux.query.Summary;
+import dev.psdflux.sample.cube.CubeSampler;
 import dev.psdflux.server.catalog.Models;
 import dev.psdflux.server.catalog.ServedModel;
 import dev.psdflux.server.config.ServerConfig;
@@ -59,7 +60,7 @@ public record QueryRoutes(ServerConfig config, Models models, Usage usage, HttpQ
         models
             .find(id)
             .flatMap(query::member)
-            .flatMap(model -> expect(model, formula, wanted, options));
+            .flatMap(model -> withRoom(model, wanted, expect(model, formula, wanted, options)));
     return holding(quotas.expectations, holding(usage.streams, estimate))
         .transform(work -> inTime(work, "the expectation", "ask for less precision, or lower n"))
         .flatMap(
@@ -102,6 +103,16 @@ public record QueryRoutes(ServerConfig config, Models models, Usage usage, HttpQ
                         options,
                         function::values)
                     .until(wanted, estimate -> {}));
+  }
+
+  // A quasi-random run builds tables of its own, as a summary does.
+  private Mono<Estimate> withRoom(ServedModel model, EstimateOptions wanted, Mono<Estimate> work) {
+    return wanted.quasi()
+        ? Mono.using(
+            () -> quotas.holdSummary(CubeSampler.tableBytes(model.summaries().model())),
+            memory -> work,
+            Disposable::dispose)
+        : work;
   }
 
   private Mono<Summary> summary(ServedModel model, Query query) {
