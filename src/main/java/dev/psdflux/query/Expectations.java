@@ -67,7 +67,7 @@ public record Expectations(
 
   /** Does the same for any goal, and shows each estimate on the way to a listener. */
   public Mono<Estimate> until(EstimateOptions wanted, Consumer<Estimate> progress) {
-    requirePositive(options.limit().orElse(1));
+    requirePositive((double) options.limit().orElse(1));
     // A relative precision is never reached if the answer is 0, so such a run needs an end.
     SampleOptions bounded =
         options.limit().isEmpty() && wanted.precision() == 0

@@ -15,7 +15,7 @@ import dev.psdflux.sample.family.FamilyCursor;
 import dev.psdflux.sample.family.FamilyCursor.Law;
 import dev.psdflux.sample.family.PsdShapes;
 import java.util.Arrays;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -58,7 +58,7 @@ final class MemberSpace implements Space {
 
   @Override
   public Transport model() {
-    Map<Shape, Transport> shapes = new IdentityHashMap<>();
+    Map<Shape, Transport> shapes = new HashMap<>();
     Transport standard =
         new Choice(
             IntStream.range(0, stencil.corners()).mapToDouble(stencil::weight).toArray(),
