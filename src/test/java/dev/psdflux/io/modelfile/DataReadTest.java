@@ -10,7 +10,6 @@ import dev.psdflux.io.text.ProblemLimits;
 import dev.psdflux.mixture.Model;
 import dev.psdflux.target.DataRead;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -29,9 +28,7 @@ class DataReadTest {
         fit(ProblemReader.read(Files.writeString(folder.resolve("p.yaml"), PROBLEM + "t.csv")));
     assertThat(model.report().dataRead()).contains("read 2 rows of x and y from " + table);
 
-    byte[] body = ModelEncoder.body(model);
-    Model loaded =
-        ModelDecoder.model(new FieldReader(ByteBuffer.wrap(body)), ProblemLimits.DEFAULT);
+    Model loaded = ModelFile.decode(ModelFile.encode(model));
     assertThat(loaded.report()).isEqualTo(model.report());
     assertThat(loaded.report().dataRead()).contains("read 2 rows of x and y");
     assertThat(ReportJson.text(loaded.report()).replaceAll("\\s", ""))
