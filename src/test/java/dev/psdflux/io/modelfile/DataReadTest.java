@@ -34,7 +34,7 @@ class DataReadTest {
     assertThat(ReportJson.text(loaded.report()).replaceAll("\\s", ""))
         .contains("\"data\":{\"rows\":2,\"columns\":[\"x\",\"y\"]}");
     Problem inline = ProblemReader.parse(PROBLEM + "{x: [1, 2], y: [2, 5]}", ProblemLimits.DEFAULT);
-    assertThat(ModelEncoder.body(fit(inline))).isEqualTo(body);
+    assertThat(ModelFile.encode(fit(inline))).isEqualTo(ModelFile.encode(model));
   }
 
   @Test
