@@ -7,4 +7,5 @@ export default [
   js.configs.recommended,
   ...typescript.configs.strict,
   { files: ["test/**"], languageOptions: { globals: globals.node } },
+  { files: ["**/playground/**"], languageOptions: { globals: globals.browser } },
 ];

@@ -2,11 +2,14 @@ package dev.psdflux.cli;
 
 import dev.psdflux.io.plot.CornerPlot;
 import dev.psdflux.io.plot.Drawing;
+import dev.psdflux.io.plot.Truth;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.mixture.Model;
+import dev.psdflux.mixture.Report;
 import dev.psdflux.query.Questions;
 import dev.psdflux.sample.stream.SampleStreams;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -17,7 +20,7 @@ import picocli.CommandLine.Option;
 
 @Command(
     name = "plot",
-    description = "Draw a corner plot: a histogram of each variable and of each pair.",
+    description = "Draw a corner plot: histograms and credible regions, beside the true density.",
     footerHeading = "%nExamples:%n",
     footer = {
       "  psdflux plot ring.psd -o ring.svg",
@@ -45,28 +48,51 @@ final class PlotCommand implements Action {
     }
     try (Destination destination = Destination.open(output, model.files(), terminal)) {
       Model fitted = model.fitted(given, terminal);
+      SampleStreams streams = new SampleStreams(fitted);
+      double[][] samples = new Questions(fitted, streams).samples();
+      int[] shown = chooseColumns(fitted, samples, terminal);
       List<String> names = fitted.report().variables();
-      double[][] samples = new Questions(fitted, new SampleStreams(fitted)).samples();
-      int most =
-          Math.max(MOST_COLUMNS, fitted instanceof Fitted one ? one.mixture().dimension() : 0);
-      int[] shown =
-          IntStream.range(0, names.size())
-              .filter(column -> varies(samples[column]))
-              .limit(most)
-              .toArray();
-      if (shown.length < names.size()) {
-        terminal.note(
-            "showing the first "
-                + shown.length
-                + " columns that vary and are finite, of "
-                + names.size());
-      }
       Drawing plot =
           CornerPlot.of(
               Arrays.stream(shown).mapToObj(names::get).toList(),
-              Arrays.stream(shown).mapToObj(column -> samples[column]).toArray(double[][]::new));
+              Arrays.stream(shown).mapToObj(column -> samples[column]).toArray(double[][]::new),
+              Truth.of(streams, shown, samples[0].length, terminal::warn),
+              notes(fitted.report(), shown.length));
       destination.replace(name.endsWith(".svg") ? plot.svg() : plot.png());
     }
+  }
+
+  /** Returns the indices of the columns to draw, in order. Nothing else chooses among them. */
+  private static int[] chooseColumns(Model fitted, double[][] samples, Terminal terminal) {
+    int[] wanted = IntStream.range(0, samples.length).toArray();
+    int most = Math.max(MOST_COLUMNS, fitted instanceof Fitted one ? one.mixture().dimension() : 0);
+    int[] shown =
+        Arrays.stream(wanted).filter(column -> varies(samples[column])).limit(most).toArray();
+    if (shown.length == 0) {
+      throw Main.usage("there is nothing to plot: no column both varies and is finite");
+    }
+    if (shown.length < wanted.length) {
+      terminal.note(
+          "showing the first "
+              + shown.length
+              + " columns that vary and are finite, of "
+              + wanted.length);
+    }
+    return shown;
+  }
+
+  /** Returns what a reader who has only the picture should know. */
+  private static List<String> notes(Report report, int shown) {
+    List<String> notes = new ArrayList<>();
+    if (!report.converged()) {
+      notes.add(
+          String.format(Locale.ROOT, "A rough fit: Hellinger distance %.2g", report.hellinger()));
+    }
+    if (shown < report.variables().size()) {
+      notes.add("Showing " + shown + " of " + report.variables().size() + " columns");
+    }
+    report.given().forEach((input, value) -> notes.add("Given " + input + " = " + value));
+    return notes;
   }
 
   private static boolean varies(double[] values) {

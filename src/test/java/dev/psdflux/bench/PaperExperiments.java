@@ -2,10 +2,10 @@ package dev.psdflux.bench;
 
 import dev.psdflux.api.FitOptions;
 import dev.psdflux.api.SampleOptions;
-import dev.psdflux.io.plot.CornerPlot.Panel;
-import dev.psdflux.io.plot.CornerPlot.Range;
 import dev.psdflux.io.plot.Drawing;
 import dev.psdflux.io.plot.Drawing.Anchor;
+import dev.psdflux.io.plot.Panel;
+import dev.psdflux.io.plot.Range;
 import dev.psdflux.io.problem.Problem;
 import dev.psdflux.mixture.Fitted;
 import dev.psdflux.testing.Problems;
@@ -118,6 +118,7 @@ final class PaperExperiments {
   }
 
   private static void shade(Panel panel, double[][] samples, int bins) {
-    panel.shade(samples[0], AXIS, samples[1], AXIS, bins);
+    panel.shade(samples[0], AXIS, bins, samples[1], AXIS, bins);
+    panel.frame();
   }
 }

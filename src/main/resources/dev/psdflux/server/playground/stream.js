@@ -1,7 +1,15 @@
-/** Returns a URL on this server, with the token if there is one. */
+/** @import { Handlers, Values } from "./messages.js" */
+
+/**
+ * Returns a URL on this server, with the token if there is one.
+ * @param {string} path
+ * @param {string} token
+ * @param {Record<string, string | number>} query
+ */
 export function address(path, token, query = {}) {
   const url = new URL(path, location.href);
-  url.search = new URLSearchParams(token ? { ...query, access_token: token } : query);
+  for (const [key, value] of Object.entries(query)) url.searchParams.set(key, String(value));
+  if (token) url.searchParams.set("access_token", token);
   return url;
 }
 
@@ -12,7 +20,11 @@ export class Stream {
   #columns = 0;
   #ended = false;
 
-  /** `on` has the handlers progress, ready, given, warning, samples, complete and error. */
+  /**
+   * @param {object} open the keys of the message `open`
+   * @param {string} token
+   * @param {Handlers} on
+   */
   constructor(open, token, on) {
     const url = address("v1/stream", token);
     url.protocol = url.protocol.replace("http", "ws");
@@ -26,7 +38,10 @@ export class Stream {
     };
   }
 
-  /** Tops the credit up to this many samples. */
+  /**
+   * Tops the credit up to this many samples.
+   * @param {number} count
+   */
   allow(count) {
     if (this.#columns > 0 && !this.#ended && this.#owed <= count / 2) {
       this.#send({ type: "request", n: count - this.#owed });
@@ -34,7 +49,10 @@ export class Stream {
     }
   }
 
-  /** Changes a family's inputs. The handler `given` hears before the first sample that follows. */
+  /**
+   * Changes a family's inputs. The handler `given` hears before the first sample that follows.
+   * @param {Values} values
+   */
   give(values) {
     this.#send({ type: "given", values });
   }
@@ -44,20 +62,25 @@ export class Stream {
     this.#socket.close();
   }
 
+  /**
+   * @param {string | ArrayBuffer} data
+   * @param {Handlers} on
+   */
   #receive(data, on) {
     if (this.#ended) return;
     if (typeof data !== "string") {
       const values = new Float64Array(data, 8);
       this.#owed -= values.length / this.#columns;
-      on.samples(values);
+      on.samples?.(values);
       return;
     }
     const message = JSON.parse(data);
     if (message.type === "ready") this.#columns = message.columns.length;
     if (message.type === "error" || message.type === "complete") this.#ended = true;
-    on[message.type]?.(message);
+    on[/** @type {keyof Handlers} */ (message.type)]?.(message);
   }
 
+  /** @param {object} message */
   #send(message) {
     if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(JSON.stringify(message));
   }
