@@ -136,12 +136,12 @@ class QuestionCommandsTest {
                 .parse(folder.resolve("a.svg").toFile())
                 .getDocumentElement()
                 .getTextContent())
-        .contains("<b>&", "σ");
+        .contains("<b>&", "σ", "No true density");
     assertThat(shell.run("plot ~named.psd -o ~a.png")).as(shell.errors()).isZero();
     BufferedImage image = ImageIO.read(folder.resolve("a.png").toFile());
-    // The middle of the lower left panel holds the peak, and its corner holds nothing.
-    assertThat(image.getRGB(234, 470) >> 16 & 0xff).isLessThan(60);
-    assertThat(image.getRGB(88, 324) & 0xffffff).isEqualTo(0xffffff);
+    // The middle of the lower left panel is in the darkest region, and its corner is in none.
+    assertThat(image.getRGB(440, 1090) >> 16 & 0xff).isBetween(80, 110);
+    assertThat(image.getRGB(160, 790) & 0xffffff).isEqualTo(0xffffff);
   }
 
   @ParameterizedTest

@@ -8,8 +8,13 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.psdflux.io.modelfile.ModelFile;
 import java.io.File;
+import java.net.URLDecoder;
+import java.net.URLEncoder;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -41,6 +46,7 @@ class PlaygroundTest {
     onPath("chromium").ifPresent(options::setBinary);
     options.addArguments(
         "--headless",
+        "--window-size=1280,1100",
         "--disable-gpu",
         "--disable-quic",
         "--disable-background-networking",
@@ -66,15 +72,14 @@ class PlaygroundTest {
   void anExampleIsFittedPlottedPausedAndDownloaded() throws Exception {
     try (StreamServer server = Servers.start(folder, "")) {
       browser.get(server.url());
-      await(() -> part("problem").getDomProperty("value").contains("radius"));
-      press(Keys.TAB, Keys.ARROW_DOWN);
-      await(() -> part("problem").getDomProperty("value").contains("load: [0.25"));
-      press(Keys.TAB, Keys.TAB, Keys.TAB, Keys.ENTER);
-      await(() -> part("save-samples").isDisplayed());
+      awaitPlot("of x, y");
+      assertThat(text()).contains("radius");
+      browser.findElement(By.partialLinkText("Regression")).sendKeys(Keys.ENTER);
+      awaitPlot("of rest, stretch, noise");
+      assertThat(text()).contains("load: [0.25");
       assertThat(part("verdict").getText()).isEqualTo("converged");
-      assertThat(part("plot").getDomAttribute("aria-label")).contains("rest, stretch, noise");
       assertThat(inkedShare()).isBetween(0.05, 0.6);
-      press(Keys.TAB, Keys.SPACE);
+      part("pause").sendKeys(Keys.SPACE);
       assertThat(part("status").getText()).isEqualTo("Paused");
       double paused = -1;
       for (; paused != metric(server.url(), "psdflux_samples_total"); Thread.sleep(500)) {
@@ -118,18 +123,15 @@ class PlaygroundTest {
   @Test
   void aStanProgramIsSampledAndItsErrorIsPointedAt() throws Exception {
     try (StreamServer server = Servers.start(folder, "")) {
-      browser.get(server.url());
-      await(() -> part("problem").getDomProperty("value").contains("radius"));
-      press(Keys.TAB, Keys.ARROW_DOWN, Keys.ARROW_DOWN);
-      await(() -> part("problem").getDomProperty("value").contains("trays: 8"));
-      String example = part("problem").getDomProperty("value");
-      run(example, "save-samples");
-      assertThat(part("plot").getDomAttribute("aria-label")).endsWith("chance_at_18, next_tray");
+      browser.get(server.url() + "/#example=germination.stan");
+      awaitPlot("chance_at_18, next_tray");
+      String example = text();
       assertThat(part("left-out").isDisplayed()).isFalse();
 
       run("# a note\n" + example.replace("viable ~", "viabel ~"), "error");
       assertThat(part("error").getText()).contains("did you mean 'viable'?");
       assertThat(selection()).isEqualTo("viabel");
+      assertNoResults();
 
       run(
           """
@@ -150,11 +152,8 @@ class PlaygroundTest {
   @Test
   void thePictureFollowsASliderEvenWhenPaused() throws Exception {
     try (StreamServer server = Servers.start(folder, "")) {
-      browser.get(server.url());
-      await(() -> part("problem").getDomProperty("value").contains("radius"));
-      press(Keys.TAB, Keys.END);
-      await(() -> part("problem").getDomProperty("value").contains("reading: [0, 3]"));
-      run(Servers.FAMILY.replace("/2", "*8"), "save-samples");
+      browser.get(linkTo(server, Servers.FAMILY.replace("/2", "*8")));
+      awaitPlot("given m = 0");
       assertThat(part("sliders").getText()).isEqualToIgnoringWhitespace("m 0");
       assertThat(part("figures").getText()).contains("at worst").doesNotContain("Log integral");
       part("input-0").sendKeys(Keys.END);
@@ -168,6 +167,46 @@ class PlaygroundTest {
       // The standard error is at most 0.25 / sqrt(500), so this is 9 of them.
       assertThat(saved.lines().skip(1).mapToDouble(Double::parseDouble).average().orElseThrow())
           .isBetween(-1.09, -0.89);
+      browser.navigate().refresh();
+      awaitPlot("given m = -0.99");
+    }
+  }
+
+  @Test
+  void aPhoneKeepsAndSharesItsTextAndStreamsAServedModel() throws Exception {
+    String problem = "variables: {u: [0, 1]}\nlogDensity: -u # <img src=x> & σ + 100%";
+    browser.executeCdpCommand(
+        "Emulation.setDeviceMetricsOverride",
+        Map.of("width", 360, "height", 740, "deviceScaleFactor", 1, "mobile", true));
+    try (StreamServer server = Servers.start(folder, "")) {
+      browser.get(linkTo(server, problem));
+      awaitPlot("of u");
+      assertThat(text()).isEqualTo(problem);
+      assertThat(browser.executeScript("return document.documentElement.scrollWidth"))
+          .isEqualTo(360L);
+      assertThat(part("plot").getRect().getWidth()).isGreaterThan(300);
+
+      part("problem").sendKeys("!");
+      assertNoResults();
+      browser.navigate().refresh();
+      awaitPlot("of u");
+      assertThat(text()).isEqualTo(problem + "!");
+      part("share").click();
+      String link = String.valueOf(browser.getCurrentUrl());
+      assertThat(URLDecoder.decode(link, StandardCharsets.UTF_8)).endsWith("=" + problem + "!");
+
+      part("served").findElement(By.cssSelector("[value=m]")).click();
+      await(() -> part("save-samples").isDisplayed());
+      assertThat(part("save-samples").getDomProperty("href")).contains("/v1/models/m/samples?");
+      assertThat(part("problem").isDisplayed()).isFalse();
+      browser.navigate().back();
+      awaitPlot("of u");
+
+      browser.get(server.url() + "/#model=%3Cimg%20src=x%3E");
+      await(() -> part("error").isDisplayed());
+      assertThat(part("served-name").getText()).isEqualTo("<img src=x>");
+      assertThat(browser.findElements(By.cssSelector("main img"))).isEmpty();
+      assertNoResults();
     }
   }
 
@@ -200,6 +239,26 @@ class PlaygroundTest {
               "200 7, 200 attachment; filename=\"m.psd\", 400 bad-problem, 404 unknown-model, 401 unauthorized");
       assertThat(browser.executeAsyncScript(script, other.url())).isEqualTo("TypeError");
     }
+  }
+
+  private static String linkTo(StreamServer server, String problem) {
+    return server.url() + "/#problem=" + URLEncoder.encode(problem, StandardCharsets.UTF_8);
+  }
+
+  private String text() {
+    return String.valueOf(part("problem").getDomProperty("value"));
+  }
+
+  private void awaitPlot(String ending) throws InterruptedException {
+    await(
+        () ->
+            part("plot").isDisplayed()
+                && String.valueOf(part("plot").getDomAttribute("aria-label")).endsWith(ending));
+  }
+
+  private void assertNoResults() {
+    assertThat(List.of("plot", "report", "save-samples", "save-model", "rate", "pause"))
+        .noneMatch(id -> part(id).isDisplayed());
   }
 
   private void run(String problem, String awaited) throws InterruptedException {

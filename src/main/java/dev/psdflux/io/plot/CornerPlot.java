@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.function.DoubleUnaryOperator;
 import java.util.stream.IntStream;
 
@@ -16,6 +17,8 @@ public final class CornerPlot {
   private static final double[] REGION_TINTS = {0.18, 0.42, 0.72};
   private static final Pen BARS = Pen.filling(Panel.tint(0.3));
   private static final Pen OUTLINE = new Pen(Panel.tint(1), 1, false);
+  // A region thinner than its outline would be hidden by the truth's.
+  private static final Pen HAIRLINE = new Pen(Panel.tint(0.8), 3.5, false);
   private static final Pen QUANTILE = new Pen(Drawing.INK, 0.8, true);
   private static final Pen TRUE_CURVE = new Pen(0xd9480f, 1.4, false);
   private static final Pen TRUE_REGION = new Pen(0xd9480f, 1.2, true);
@@ -27,8 +30,12 @@ public final class CornerPlot {
   private static final int LEGEND_WIDTH = 290;
   private static final int LEGEND_LINE = 18;
   private static final int CURVE_POINTS = 840;
+  // More would not improve a small panel, of which there may be hundreds.
+  private static final int SAMPLES_PER_CELL = 24;
   private static final double HEADROOM = 1.12;
-  // A pole would flatten the histogram, so the exact curve may leave the panel at this multiple.
+  // The exact curve gives way to bins if it misses this much mass, or is this much taller than
+  // they.
+  private static final double MISSED_MASS = 0.01;
   private static final double TALLEST_CURVE = 1.5;
   private static final double NOTABLE_SHARE = 0.005;
 
@@ -43,7 +50,6 @@ public final class CornerPlot {
 
   private CornerPlot(List<String> names, double[][] samples, Truth truth) {
     this.samples = samples;
-    this.truth = truth;
     count = names.size();
     side = SIDES[Math.min(count, SIDES.length) - 1];
     // The Rice rule, up to as many bins as can be told apart.
@@ -52,6 +58,7 @@ public final class CornerPlot {
         IntStream.range(0, count)
             .mapToObj(k -> Axis.of(names.get(k), samples[k], truth.samples(k), bins))
             .toList();
+    this.truth = resolvesCurve(axes.get(0), truth) ? truth : truth.with(Optional.empty());
     ticks = axes.stream().map(axis -> Ticks.of(axis.range(), mostTicks(), axis.whole())).toList();
   }
 
@@ -63,6 +70,18 @@ public final class CornerPlot {
   public static Drawing of(
       List<String> names, double[][] samples, Truth truth, List<String> notes) {
     return new CornerPlot(names, samples, truth).draw(notes);
+  }
+
+  /** Returns false if the exact curve's points would step over a spike or a pole. */
+  private static boolean resolvesCurve(Axis axis, Truth truth) {
+    if (!truth.hasSamples() || truth.curve(0).isEmpty()) {
+      return true;
+    }
+    double[] curve = curve(axis, truth.curve(0).get());
+    double[] shares = axis.shares(truth.samples(0));
+    double mass = Arrays.stream(curve).sum() * axis.bins() / CURVE_POINTS;
+    return Math.abs(mass - Arrays.stream(shares).sum()) < MISSED_MASS
+        && greatest(curve) < TALLEST_CURVE * greatest(shares);
   }
 
   private int mostTicks() {
@@ -123,8 +142,8 @@ public final class CornerPlot {
     double[] shares = axis.shares(samples[column]);
     double[] trueShares = axis.shares(truth.samples(column));
     double[] curve = truth.curve(column).map(exact -> curve(axis, exact)).orElse(new double[0]);
-    double tallest = Math.max(greatest(shares), curve.length > 0 ? 0 : greatest(trueShares));
-    double top = HEADROOM * Math.max(tallest, Math.min(greatest(curve), TALLEST_CURVE * tallest));
+    double top =
+        HEADROOM * Math.max(greatest(shares), greatest(curve.length > 0 ? curve : trueShares));
     panel.draw(List.of(steps(shares, top)), BARS);
     panel.draw(List.of(steps(shares, top)), OUTLINE);
     if (curve.length > 0) {
@@ -155,7 +174,9 @@ public final class CornerPlot {
     Range range = axis.range();
     return IntStream.range(0, CURVE_POINTS)
         .mapToDouble(i -> range.low() + range.width() * (i + 0.5) / CURVE_POINTS)
-        .map(value -> density.applyAsDouble(value) * range.width() / axis.bins())
+        .map(
+            value ->
+                Math.min(axis.bins(), density.applyAsDouble(value) * range.width() / axis.bins()))
         .toArray();
   }
 
@@ -167,7 +188,7 @@ public final class CornerPlot {
     double[] line = new double[2 * heights.length];
     for (int i = 0; i < heights.length; i++) {
       line[2 * i] = (i + 0.5) / heights.length;
-      line[2 * i + 1] = Math.min(2, heights[i] / top);
+      line[2 * i + 1] = heights[i] / top;
     }
     return line;
   }
@@ -197,7 +218,7 @@ public final class CornerPlot {
     for (int k = 0; k < REGIONS.length; k++) {
       List<double[]> region = model.region(REGIONS[k]);
       panel.draw(region, Pen.filling(Panel.tint(REGION_TINTS[k])));
-      panel.draw(region, OUTLINE);
+      panel.draw(region, model.thickness() * side < HAIRLINE.width() ? HAIRLINE : OUTLINE);
       if (k == 0 && region.isEmpty()) {
         panel.remark("95% is off the axes");
       }
@@ -211,10 +232,12 @@ public final class CornerPlot {
 
   private static PairDensity density(
       Axis across, double[] acrossValues, Axis up, double[] upValues, double efficiency) {
+    int cells = 2 * Math.min(across.bins(), up.bins());
+    int used = Math.min(acrossValues.length, SAMPLES_PER_CELL * cells * cells);
     return new PairDensity(
-        Arrays.stream(acrossValues).map(across.range()::share).toArray(),
-        Arrays.stream(upValues).map(up.range()::share).toArray(),
-        2 * Math.min(across.bins(), up.bins()),
+        Arrays.stream(acrossValues, 0, used).map(across.range()::share).toArray(),
+        Arrays.stream(upValues, 0, used).map(up.range()::share).toArray(),
+        cells,
         efficiency);
   }
 

@@ -70,14 +70,17 @@ public final class Drawing {
       implements Mark {
     @Override
     public String svg() {
+      // Crisp edges leave no seams between bins, but would drop a hairline from a shrunken picture.
+      String edges = Math.min(width, height) > 1 ? " shape-rendering='crispEdges'" : "";
       return String.format(
           Locale.ROOT,
-          "<rect x='%.2f' y='%.2f' width='%.2f' height='%.2f' fill='#%06x' shape-rendering='crispEdges'/>",
+          "<rect x='%.2f' y='%.2f' width='%.2f' height='%.2f' fill='#%06x'%s/>",
           x,
           y,
           width,
           height,
-          colour);
+          colour,
+          edges);
     }
 
     @Override

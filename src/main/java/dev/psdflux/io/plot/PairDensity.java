@@ -53,6 +53,11 @@ final class PairDensity {
     }
   }
 
+  /** Returns the share of the upright axis that the grid spans, which is small along a line. */
+  double thickness() {
+    return residuals.width();
+  }
+
   /** Returns whether the density is so even that no region is denser than another. */
   boolean isFlat() {
     double[] grid = smoothed(BANDWIDTHS.length / 2);

@@ -70,19 +70,7 @@ public final class Truth {
     int count = (int) Math.min(most, Math.max(FEWEST_PROPOSALS, affordable));
     try {
       Truth sampled = sampled(streams, columns, count, warnings);
-      if (!line || columns[0] != 0) {
-        return sampled;
-      }
-      String how = columns.length == 1 ? "exact" : "exact in the first panel";
-      Optional<DoubleUnaryOperator> curve = Optional.of(curveOf(model, density));
-      return columns.length == 1 || !sampled.hasSamples()
-          ? new Truth(sampled.samples, sampled.effectiveSize, curve, "True density, " + how)
-          : new Truth(
-              sampled.samples,
-              sampled.effectiveSize,
-              curve,
-              "True density, " + how,
-              "and otherwise from weighted samples");
+      return line && columns[0] == 0 ? sampled.with(Optional.of(curveOf(model, density))) : sampled;
     } catch (PsdFluxException failure) {
       warnings.accept("the true density is left out: " + failure.getMessage());
       return absent("it could not be evaluated");
@@ -166,6 +154,11 @@ public final class Truth {
     };
   }
 
+  /** Returns a copy with this exact density of the first column, or with none. */
+  Truth with(Optional<DoubleUnaryOperator> exact) {
+    return new Truth(samples, effectiveSize, exact, legend.toArray(String[]::new));
+  }
+
   boolean hasSamples() {
     return samples.length > 0;
   }
@@ -187,6 +180,11 @@ public final class Truth {
 
   /** Returns a line or two that tell where the truth comes from, or why there is none. */
   List<String> legend() {
-    return legend;
+    if (curve.isEmpty()) {
+      return legend;
+    }
+    return samples.length > 1
+        ? List.of("True density, exact in the first panel", "and otherwise from weighted samples")
+        : List.of("True density, exact");
   }
 }

@@ -37,7 +37,10 @@ export function recall() {
   clearTimeout(timer);
   pending = undefined;
   const draft = withStorage((storage) => JSON.parse(storage.getItem(DRAFT) ?? "null"));
-  if (draft?.fragment === location.hash) return draft.state;
+  if (draft?.fragment === location.hash) {
+    remember(draft.state);
+    return draft.state;
+  }
   const keys = new URLSearchParams(location.hash.slice(1));
   const kind = ["problem", "model", "example"].find((key) => keys.has(key));
   const values = [...keys].filter(([key, value]) => key.startsWith("given.") && value !== "");

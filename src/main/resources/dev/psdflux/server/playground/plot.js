@@ -18,7 +18,7 @@ const FIRST_ROWS = 500;
 const GAP = 8;
 const EDGE = 10;
 // A narrow canvas shows fewer columns, and not panels smaller than this.
-const LEAST_SIDE = 72;
+const LEAST_SIDE = 64;
 const NAME_ROOM = 30;
 const USUAL_LABEL = 28;
 const HEADROOM = 1.08;
@@ -218,7 +218,7 @@ export class CornerPlot {
       const outside = 1 - counts[row].reduce((sum, count) => sum + count) / this.#total;
       return outside < NOTABLE_SHARE
         ? []
-        : `${Math.round(100 * outside)}% of ${this.#variables[column]} is off its axis.`;
+        : `${Math.round(100 * outside)}% of ${this.#variables[column]} is off its axis, or undefined.`;
     });
     if (axes.length < this.#variables.length) {
       notes.unshift(

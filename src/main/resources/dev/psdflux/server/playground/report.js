@@ -17,9 +17,7 @@ function logIntegralOf({ logIntegral, logIntegralError }) {
 export function showReport({ report, seed }) {
   // A family's figures are those of the worst value found, and it has no one integral.
   const worst = report.inputs ? ", at worst" : "";
-  const figures = [
-    [`Hellinger distance to the true density${worst}`, report.hellinger.toPrecision(2)],
-  ];
+  const figures = [[`Hellinger distance${worst}`, report.hellinger.toPrecision(2)]];
   if (!report.inputs) figures.push(["Log integral", logIntegralOf(report)]);
   for (const [name, [low, high]] of Object.entries(report.inputs ?? {})) {
     figures.push([`Fitted for ${name}`, `${low} to ${high}`]);
@@ -30,7 +28,7 @@ export function showReport({ report, seed }) {
       `${Number((100 * report.acceptanceRate).toPrecision(2))}%`,
     ]);
   }
-  figures.push(["Evaluations in the fit", whole(report.evaluations)], ["Seed", String(seed)]);
+  figures.push(["Evaluations", whole(report.evaluations)], ["Seed", String(seed)]);
   page.verdict.textContent = page.verdict.className = report.status;
   page.figures.replaceChildren(
     ...figures.flatMap(([name, value]) => [element("dt", name), element("dd", value)]),
