@@ -51,14 +51,14 @@ record Ticks(List<Tick> ticks, BigDecimal offset) {
 
   /** Returns a number with the digits that it has, and an exponent if it would need many zeros. */
   static String text(BigDecimal value) {
+    if (value.signum() == 0) {
+      return value.scale() > LONGEST_PLAIN ? "0" : value.toPlainString();
+    }
     int exponent = exponentOf(value);
-    boolean zeros = exponent < -4 || (exponent >= LONGEST_PLAIN && value.scale() < -2);
     String text =
-        value.signum() == 0 && Math.abs(value.scale()) > LONGEST_PLAIN
-            ? "0"
-            : zeros && value.signum() != 0
-                ? value.scaleByPowerOfTen(-exponent).toPlainString() + "e" + exponent
-                : value.toPlainString();
+        exponent < -4 || (exponent >= LONGEST_PLAIN && value.scale() < -2)
+            ? value.scaleByPowerOfTen(-exponent).toPlainString() + "e" + exponent
+            : value.toPlainString();
     return text.replace('-', '−');
   }
 
