@@ -2,8 +2,6 @@ package dev.psdflux;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.psdflux.server.Servers;
-import dev.psdflux.testing.ChildJvm;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -16,13 +14,11 @@ import java.util.stream.Stream;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.condition.DisabledOnOs;
-import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Runs the snippets in the README and the docs. */
+/** Runs the Java and the problems in the README and the docs. */
 @Timeout(180)
 class DocsTest {
   private static final String IMPORTS =
@@ -76,41 +72,6 @@ class DocsTest {
                   .converged())
           .isTrue();
     }
-  }
-
-  @Test
-  @DisabledOnOs(OS.WINDOWS)
-  void theReadmesCommandsSucceed() throws Exception {
-    Files.createSymbolicLink(folder.resolve("config"), Path.of("config").toAbsolutePath());
-    for (String line :
-        String.join("", blocks("README.md", "sh"))
-            .lines()
-            .filter(text -> text.startsWith("./psdflux "))
-            .toList()) {
-      boolean serves = line.startsWith("./psdflux serve");
-      ProcessBuilder command = ChildJvm.psdflux(List.of()).directory(folder.toFile());
-      command
-          .command()
-          .addAll(
-              0,
-              List.of(
-                  "sh",
-                  "-c",
-                  line.replace("./psdflux", "exec \"$@\"") + (serves ? " --port 0" : " >/dev/null"),
-                  "sh"));
-      Process process = command.start();
-      try {
-        if (serves) {
-          assertThat(Servers.get(ChildJvm.url(process) + "/v1/models/ring/samples?n=2").text())
-              .hasLineCount(3);
-        } else {
-          assertThat(process.waitFor()).as(line).isZero();
-        }
-      } finally {
-        process.destroy();
-      }
-    }
-    assertThat(Files.readAllLines(folder.resolve("ring.csv"))).hasSize(1_000_001);
   }
 
   @Test

@@ -1,5 +1,7 @@
 package dev.psdflux.cli;
 
+import dev.psdflux.api.Box;
+import dev.psdflux.cli.option.ColumnsOption;
 import dev.psdflux.io.plot.CornerPlot;
 import dev.psdflux.io.plot.Drawing;
 import dev.psdflux.io.plot.Truth;
@@ -13,7 +15,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
-import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -33,6 +34,8 @@ final class PlotCommand implements Action {
 
   @Mixin GivenOption given = new GivenOption();
 
+  @Mixin ColumnsOption columns = new ColumnsOption();
+
   @Option(
       names = {"-o", "--output"},
       required = true,
@@ -46,11 +49,12 @@ final class PlotCommand implements Action {
     if (!name.endsWith(".svg") && !name.endsWith(".png")) {
       throw Main.usage("-o must end in .svg or .png");
     }
+    int[] wanted = columns.select(model.input().columns());
     try (Destination destination = Destination.open(output, model.files(), terminal)) {
       Model fitted = model.fitted(given, terminal);
       SampleStreams streams = new SampleStreams(fitted);
       double[][] samples = new Questions(fitted, streams).samples();
-      int[] shown = chooseColumns(fitted, samples, terminal);
+      int[] shown = chooseColumns(wanted, fitted, samples, terminal);
       List<String> names = fitted.report().variables();
       Drawing plot =
           CornerPlot.of(
@@ -63,9 +67,9 @@ final class PlotCommand implements Action {
   }
 
   /** Returns the indices of the columns to draw, in order. Nothing else chooses among them. */
-  private static int[] chooseColumns(Model fitted, double[][] samples, Terminal terminal) {
-    int[] wanted = IntStream.range(0, samples.length).toArray();
-    int most = Math.max(MOST_COLUMNS, fitted instanceof Fitted one ? one.mixture().dimension() : 0);
+  private int[] chooseColumns(int[] wanted, Model fitted, double[][] samples, Terminal terminal) {
+    int axes = fitted instanceof Fitted one ? one.mixture().dimension() : 0;
+    int most = columns.isGiven() ? Box.MAX_DIMENSION : Math.max(MOST_COLUMNS, axes);
     int[] shown =
         Arrays.stream(wanted).filter(column -> varies(samples[column])).limit(most).toArray();
     if (shown.length == 0) {
@@ -76,7 +80,8 @@ final class PlotCommand implements Action {
           "showing the first "
               + shown.length
               + " columns that vary and are finite, of "
-              + wanted.length);
+              + wanted.length
+              + "; --columns chooses others");
     }
     return shown;
   }

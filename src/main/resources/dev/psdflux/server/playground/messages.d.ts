@@ -11,6 +11,7 @@ export interface Report {
   logIntegral: number;
   logIntegralError: number;
   evaluations: number;
+  data?: { rows?: number; columns?: string[] };
   acceptanceRate?: number;
   warnings: string[];
 }

@@ -28,6 +28,9 @@ export function showReport({ report, seed }) {
       `${Number((100 * report.acceptanceRate).toPrecision(2))}%`,
     ]);
   }
+  if (report.data?.rows && report.data.columns) {
+    figures.push(["Data read", `${whole(report.data.rows)} rows of ${report.data.columns.join(", ")}`]);
+  }
   figures.push(["Evaluations", whole(report.evaluations)], ["Seed", String(seed)]);
   page.verdict.textContent = page.verdict.className = report.status;
   page.figures.replaceChildren(
