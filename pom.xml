@@ -457,7 +457,7 @@
             <configuration>
               <!-- Only the public packages are listed, but the rest must be found to resolve them. -->
               <subpackages>dev.psdflux</subpackages>
-              <excludePackageNames>*.cli:*.cli.*:*.derive:*.family:*.fit:*.fit.*:*.formula:*.graph:*.graph.*:*.io.*:*.latent:*.mixture:*.model:*.numeric:*.numeric.*:*.query:*.sample.*:*.server:*.server.*:*.stan:*.stan.*:*.target:*.warp</excludePackageNames>
+              <excludePackageNames>*.cli:*.cli.*:*.derive:*.family:*.fit:*.fit.*:*.formula:*.graph:*.graph.*:*.io.*:*.latent:*.mixture:*.model:*.numeric:*.numeric.*:*.query:*.sample.*:*.server:*.server.*:*.source:*.stan:*.stan.*:*.target:*.warp</excludePackageNames>
               <legacyMode>true</legacyMode>
               <doclint>all,-missing</doclint>
               <quiet>true</quiet>

@@ -22,7 +22,7 @@ class PackageRowsTest {
   private static final List<List<String>> ROWS =
       List.of(
           List.of(".api"),
-          List.of(".numeric"),
+          List.of(".numeric", ".source"),
           List.of(".numeric.special"),
           List.of(".graph.op"),
           List.of(".model", ".warp", ".target", ".graph"),

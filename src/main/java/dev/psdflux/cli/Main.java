@@ -7,6 +7,7 @@ import dev.psdflux.io.text.Failures;
 import dev.psdflux.io.text.Values;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -22,20 +23,6 @@ import picocli.CommandLine.UnmatchedArgumentException;
     name = "psdflux",
     description = "Fits a model to a density once, then streams independent samples from it.",
     synopsisSubcommandLabel = "COMMAND",
-    subcommands = {
-      FitCommand.class,
-      SampleCommand.class,
-      InfoCommand.class,
-      SummaryCommand.class,
-      ExpectCommand.class,
-      EvalCommand.class,
-      PlotCommand.class,
-      DeriveCommand.class,
-      ServeCommand.class,
-      FunctionsCommand.class,
-      HelpCommands.Completion.class,
-      HelpCommands.Help.class
-    },
     footerHeading = "%nExamples:%n",
     footer = {
       "  psdflux summary --density 'x*exp(-x)' --var x=0:inf",
@@ -45,6 +32,21 @@ import picocli.CommandLine.UnmatchedArgumentException;
       "  psdflux help sample"
     })
 public final class Main {
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          FitCommand.class,
+          SampleCommand.class,
+          InfoCommand.class,
+          SummaryCommand.class,
+          ExpectCommand.class,
+          EvalCommand.class,
+          PlotCommand.class,
+          DeriveCommand.class,
+          ServeCommand.class,
+          FunctionsCommand.class,
+          HelpCommands.Completion.class,
+          HelpCommands.Help.class);
+
   @Option(
       names = {"-h", "--help"},
       usageHelp = true,
@@ -91,7 +93,12 @@ public final class Main {
   }
 
   private static void execute(Terminal terminal, String[] arguments) {
-    ParseResult parsed = parse(commands(terminal), arguments);
+    // Reading every command's options takes much of a short run.
+    List<Class<?>> named =
+        COMMANDS.stream()
+            .filter(type -> arguments.length > 0 && arguments[0].equals(nameOf(type)))
+            .toList();
+    ParseResult parsed = parse(commands(terminal, named.isEmpty() ? COMMANDS : named), arguments);
     List<CommandLine> commands = parsed.asCommandLineList();
     CommandLine last = commands.get(commands.size() - 1);
     if (commands.stream().anyMatch(CommandLine::isUsageHelpRequested)) {
@@ -107,8 +114,18 @@ public final class Main {
   }
 
   static CommandLine commands(Terminal terminal) {
+    return commands(terminal, COMMANDS);
+  }
+
+  private static String nameOf(Class<?> command) {
+    return command.getSimpleName().replace("Command", "").toLowerCase(Locale.ROOT);
+  }
+
+  private static CommandLine commands(Terminal terminal, List<Class<?>> types) {
     // A file may be named @something, and picocli would read arguments from it.
-    CommandLine root = new CommandLine(new Main(terminal)).setExpandAtFiles(false);
+    CommandLine root = new CommandLine(new Main(terminal));
+    types.forEach(root::addSubcommand);
+    root.setExpandAtFiles(false);
     root.getSubcommands()
         .values()
         .forEach(command -> command.getCommandSpec().usageMessage().abbreviateSynopsis(true));

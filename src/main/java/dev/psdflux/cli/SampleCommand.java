@@ -168,9 +168,11 @@ final class SampleCommand implements Action {
                   chosen.encoder(Arrays.stream(kept).mapToObj(names::get).toList(), options), kept)
               : chosen.encoder(names, options);
       announce(options, destination, terminal);
-      new SamplePump(encoder, options, terminal)
+      SampleOptions stream = options;
+      new SamplePump(encoder, stream, terminal)
           .drain(
-              givenTable == null ? streams.batches(options) : streams.batches(options, table),
+              givenTable == null ? streams.reader(stream) : streams.reader(stream, table),
+              () -> givenTable == null ? streams.batches(stream) : streams.batches(stream, table),
               destination);
     }
   }

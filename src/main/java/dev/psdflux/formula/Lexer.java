@@ -1,6 +1,6 @@
 package dev.psdflux.formula;
 
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

@@ -1,5 +1,6 @@
 package dev.psdflux.graph;
 
+import dev.psdflux.source.SourceException;
 import java.util.Arrays;
 import java.util.List;
 

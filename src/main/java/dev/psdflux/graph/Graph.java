@@ -3,6 +3,7 @@ package dev.psdflux.graph;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.graph.op.Op;
 import dev.psdflux.graph.op.Scalars;
+import dev.psdflux.source.SourceException;
 import java.util.Arrays;
 import java.util.List;
 

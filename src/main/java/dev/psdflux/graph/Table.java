@@ -2,6 +2,7 @@ package dev.psdflux.graph;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.graph.op.Op;
+import dev.psdflux.source.SourceException;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;

@@ -5,7 +5,7 @@ import dev.psdflux.api.Input;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.graph.Node;
 import dev.psdflux.graph.PointValues;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.compile.CheckedProgram;
 import dev.psdflux.stan.run.Control;
 import dev.psdflux.stan.run.Declaration;

@@ -3,7 +3,7 @@ package dev.psdflux.stan;
 import dev.psdflux.api.Input;
 import dev.psdflux.formula.Names;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.run.Declaration;
 import dev.psdflux.stan.run.Execution;
 import dev.psdflux.stan.value.Datum;

@@ -6,7 +6,7 @@ import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
 import dev.psdflux.graph.PointValues;
 import dev.psdflux.graph.Routine;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.compile.CheckedProgram;
 import dev.psdflux.stan.run.Control;
 import dev.psdflux.stan.run.Declaration;

@@ -3,7 +3,7 @@ package dev.psdflux.stan;
 import dev.psdflux.graph.Kernel;
 import dev.psdflux.graph.Node;
 import dev.psdflux.graph.Routine;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.run.Control;
 import dev.psdflux.stan.run.Declaration;
 import dev.psdflux.stan.run.Execution;

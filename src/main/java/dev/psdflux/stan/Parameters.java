@@ -2,8 +2,8 @@ package dev.psdflux.stan;
 
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.SourceException;
 import dev.psdflux.graph.op.Op;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.constraint.Constraint;
 import dev.psdflux.stan.run.Declaration;
 import dev.psdflux.stan.run.Execution;

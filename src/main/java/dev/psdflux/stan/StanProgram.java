@@ -2,7 +2,7 @@ package dev.psdflux.stan;
 
 import dev.psdflux.api.Input;
 import dev.psdflux.graph.Kernel;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.compile.CheckedProgram;
 import dev.psdflux.stan.run.Limits;
 import dev.psdflux.stan.syntax.Source;

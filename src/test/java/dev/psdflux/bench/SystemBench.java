@@ -17,7 +17,6 @@ import dev.psdflux.testing.ChildJvm;
 import dev.psdflux.testing.Problems;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.net.Socket;
 import java.net.URI;
@@ -31,7 +30,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Measures what surrounds the sampler: formats, the socket, start-up, formulas and fit time. */
+/** Measures what surrounds the sampler: the socket, formulas and fit time. */
 final class SystemBench {
   private static final int BLOCK = 512;
   private static final SampleOptions LATE = SampleOptions.ofSeed(1).withStart(1L << 30);
@@ -49,33 +48,10 @@ final class SystemBench {
     System.out.println("Java " + Runtime.version() + "\n\n| Figure | Value |\n|---|--:|");
     FittedModel ring = PsdFlux.fitFile(bench.root.resolve("config/ring.yaml")).block();
     ring.save(bench.model);
-    bench.commandLine();
+
     bench.socket(ring);
     bench.formulas();
     growth();
-  }
-
-  private void commandLine() {
-    print("First sample from a saved model, new process, ms", 1e3 * median(5, run -> sample("1")));
-    print(
-        "CSV to a pipe, one thread, start-up included, million numbers/s",
-        2 * 30 / median(3, run -> sample("30e6")));
-  }
-
-  private double sample(String count) {
-    return Timing.seconds(
-        () -> {
-          try {
-            Process command =
-                launch("sample", model.toString(), "--seed=1", "--threads=1", "-n", count);
-            command.getInputStream().transferTo(OutputStream.nullOutputStream());
-            if (command.onExit().join().exitValue() != 0) {
-              throw new IllegalStateException("sampling failed");
-            }
-          } catch (IOException failure) {
-            throw new UncheckedIOException(failure);
-          }
-        });
   }
 
   private void socket(FittedModel ring) throws IOException {

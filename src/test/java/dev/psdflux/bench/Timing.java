@@ -35,6 +35,11 @@ final class Timing {
     return median(ratios);
   }
 
+  /** Returns the nanoseconds per item in one round, of work that is warm. */
+  static double turn(LongSupplier work) {
+    return round(work, ROUND_NANOS);
+  }
+
   private static double round(LongSupplier work, long nanos) {
     long began = System.nanoTime();
     long items = 0;

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.graph.Expression;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;

@@ -2,8 +2,8 @@ package dev.psdflux.graph.library;
 
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.SourceException;
 import dev.psdflux.graph.op.Op;
+import dev.psdflux.source.SourceException;
 
 /** The short names in which the library's formulas are written. */
 abstract class Notation {

@@ -2,7 +2,7 @@ package dev.psdflux.io.document;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;

@@ -42,10 +42,14 @@ final class BinaryEncoder implements SampleEncoder {
   }
 
   @Override
-  public byte[] encode(Batch batch) {
-    byte[] bytes = new byte[batch.values().length * Double.BYTES];
-    ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).asDoubleBuffer().put(batch.values());
-    return bytes;
+  public int room(Batch batch) {
+    return batch.size() * batch.columns() * Double.BYTES;
+  }
+
+  @Override
+  public int encode(Batch batch, byte[] out) {
+    ByteBuffer.wrap(out).order(ByteOrder.LITTLE_ENDIAN).asDoubleBuffer().put(batch.values());
+    return room(batch);
   }
 
   private static ByteBuffer littleEndian(int length) {

@@ -20,7 +20,12 @@ public final class PickedColumns implements SampleEncoder {
   }
 
   @Override
-  public byte[] encode(Batch batch) {
+  public int room(Batch batch) {
+    return encoder.room(new RowBatch(0, batch.size(), places.length, new double[0]));
+  }
+
+  @Override
+  public int encode(Batch batch, byte[] out) {
     double[] all = batch.values();
     double[] picked = new double[batch.size() * places.length];
     for (int row = 0, at = 0; row < batch.size(); row++) {
@@ -28,7 +33,7 @@ public final class PickedColumns implements SampleEncoder {
         picked[at++] = all[row * batch.columns() + place];
       }
     }
-    return encoder.encode(new RowBatch(batch.start(), batch.size(), places.length, picked));
+    return encoder.encode(new RowBatch(batch.start(), batch.size(), places.length, picked), out);
   }
 
   @Override

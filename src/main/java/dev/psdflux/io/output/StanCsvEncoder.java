@@ -82,9 +82,14 @@ final class StanCsvEncoder implements SampleEncoder {
   }
 
   @Override
-  public byte[] encode(Batch batch) {
+  public int room(Batch batch) {
+    return text.room(batch);
+  }
+
+  @Override
+  public int encode(Batch batch, byte[] out) {
     if (!hasLogDensity) {
-      return text.encode(batch);
+      return text.encode(batch, out);
     }
     double[] values = batch.values();
     int width = batch.columns();
@@ -93,7 +98,7 @@ final class StanCsvEncoder implements SampleEncoder {
       lastFirst[start] = values[start + width - 1];
       System.arraycopy(values, start, lastFirst, start + 1, width - 1);
     }
-    return text.encode(lastFirst, batch.size());
+    return text.encode(lastFirst, batch.size(), out);
   }
 
   @Override

@@ -60,12 +60,16 @@ final class TextEncoder implements SampleEncoder {
   }
 
   @Override
-  public byte[] encode(Batch batch) {
-    return encode(batch.values(), batch.size());
+  public int room(Batch batch) {
+    return Math.multiplyExact(batch.size(), longestLine) + NumberText.ROOM;
   }
 
-  byte[] encode(double[] values, int rows) {
-    byte[] out = new byte[Math.multiplyExact(rows, longestLine) + NumberText.ROOM];
+  @Override
+  public int encode(Batch batch, byte[] out) {
+    return encode(batch.values(), batch.size(), out);
+  }
+
+  int encode(double[] values, int rows, byte[] out) {
     int at = 0;
     int next = 0;
     for (int row = 0; row < rows; row++) {
@@ -75,7 +79,7 @@ final class TextEncoder implements SampleEncoder {
       }
       at = put(lineEnd, out, at);
     }
-    return Arrays.copyOf(out, at);
+    return at;
   }
 
   private static int put(byte[] text, byte[] out, int at) {

@@ -17,10 +17,12 @@ public final class NumberText {
   /**
    * Writes the same text as ASCII, and returns where it ends.
    *
-   * @param unusual gives the text of zero, and of numbers that are subnormal or not finite
+   * @param unusual gives the text of numbers that are whole, subnormal or not finite
    */
   public static int write(double value, DoubleFunction<String> unusual, byte[] out, int at) {
-    if (Math.abs(value) >= Double.MIN_NORMAL && Math.abs(value) <= Double.MAX_VALUE) {
+    if (Math.abs(value) >= Double.MIN_NORMAL
+        && Math.abs(value) <= Double.MAX_VALUE
+        && value != Math.rint(value)) {
       return ShortestDecimal.write(value, out, at);
     }
     byte[] text = unusual.apply(value).getBytes(StandardCharsets.US_ASCII);

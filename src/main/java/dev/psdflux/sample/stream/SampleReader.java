@@ -1,6 +1,8 @@
 package dev.psdflux.sample.stream;
 
+import dev.psdflux.api.Batch;
 import dev.psdflux.api.SampleIterator;
+import java.util.Arrays;
 import java.util.NoSuchElementException;
 import java.util.Objects;
 
@@ -21,6 +23,26 @@ public final class SampleReader implements SampleIterator {
   /** Returns the numbers per sample. */
   public int columns() {
     return blocks.columns();
+  }
+
+  /** Returns the most samples in a block. */
+  public int blockRows() {
+    return blocks.blockRows();
+  }
+
+  /** Returns the rest of a block that has not been begun. The next call may overwrite it. */
+  public Batch nextBlock() {
+    long start = nextIndex;
+    if (taken < buffered || !refill()) {
+      throw new NoSuchElementException();
+    }
+    taken = buffered;
+    int length = buffered * columns();
+    return new RowBatch(
+        start,
+        buffered,
+        columns(),
+        length == buffer.length ? buffer : Arrays.copyOf(buffer, length));
   }
 
   /**

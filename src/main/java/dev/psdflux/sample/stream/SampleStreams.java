@@ -89,11 +89,13 @@ public final class SampleStreams {
    * @param table the inputs, row by row
    */
   public Flux<Batch> batches(SampleOptions options, double[] table) {
-    Backend.Filler filler = family().filler(options, table);
-    long rows =
-        Math.min(table.length / model.inputs().size(), options.limit().orElse(Long.MAX_VALUE));
-    Blocks blocks = blocks(filler, options.withLimit(rows));
+    Blocks blocks = blocks(options, table);
     return Flux.create(sink -> BlockPump.feed(blocks, options.threads(), sink));
+  }
+
+  /** Returns a reader of the same samples, which draws on its caller's thread. */
+  public SampleReader reader(SampleOptions options, double[] table) {
+    return new SampleReader(blocks(options, table));
   }
 
   /** Returns a sampler of a family that takes new inputs with each sample. */
@@ -187,6 +189,12 @@ public final class SampleStreams {
       return family;
     }
     throw new PsdFluxException(ErrorCode.BAD_REQUEST, "the model has no inputs");
+  }
+
+  private Blocks blocks(SampleOptions options, double[] table) {
+    Backend.Filler filler = family().filler(options, table);
+    long rows = table.length / model.inputs().size();
+    return blocks(filler, options.withLimit(Math.min(rows, options.limit().orElse(rows))));
   }
 
   private Blocks blocks(SampleOptions options) {

@@ -1,7 +1,7 @@
 package dev.psdflux.stan.compile;
 
 import dev.psdflux.formula.Names;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.builtin.Builtin;
 import dev.psdflux.stan.builtin.Library;
 import dev.psdflux.stan.run.BuiltinCall;

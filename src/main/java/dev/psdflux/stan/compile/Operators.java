@@ -1,7 +1,7 @@
 package dev.psdflux.stan.compile;
 
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.run.Arithmetic;
 import dev.psdflux.stan.run.Code;
 import dev.psdflux.stan.value.Type;

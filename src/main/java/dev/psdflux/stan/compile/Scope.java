@@ -1,7 +1,7 @@
 package dev.psdflux.stan.compile;
 
 import dev.psdflux.formula.Names;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.run.UserFunction;
 import dev.psdflux.stan.syntax.Tree;
 import dev.psdflux.stan.value.Type;

@@ -2,7 +2,7 @@ package dev.psdflux.stan.compile;
 
 import dev.psdflux.formula.Names;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.constraint.Constraints;
 import dev.psdflux.stan.run.Arithmetic;
 import dev.psdflux.stan.run.Code;

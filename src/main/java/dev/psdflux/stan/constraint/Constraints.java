@@ -1,6 +1,6 @@
 package dev.psdflux.stan.constraint;
 
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.value.Type;
 import dev.psdflux.stan.value.Value;
 import org.jspecify.annotations.Nullable;

@@ -2,8 +2,8 @@ package dev.psdflux.stan.run;
 
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.SourceException;
 import dev.psdflux.graph.op.Op;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.value.Type;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;

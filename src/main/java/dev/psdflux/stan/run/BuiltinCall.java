@@ -2,8 +2,8 @@ package dev.psdflux.stan.run;
 
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.SourceException;
 import dev.psdflux.graph.library.Draw;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.builtin.Call;
 import dev.psdflux.stan.value.Type;
 import dev.psdflux.stan.value.Value;

@@ -1,7 +1,7 @@
 package dev.psdflux.stan.run;
 
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.value.Value;
 import java.util.function.BooleanSupplier;
 

@@ -1,8 +1,8 @@
 package dev.psdflux.stan.run;
 
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.SourceException;
 import dev.psdflux.graph.op.Op;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.constraint.Constraint;
 import dev.psdflux.stan.constraint.Constraints;
 import dev.psdflux.stan.value.Type;

@@ -1,6 +1,6 @@
 package dev.psdflux.stan.run;
 
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 
 /** The program rejects whatever it is being run on: its data, one point, or every point. */
 public final class Rejection extends RuntimeException {

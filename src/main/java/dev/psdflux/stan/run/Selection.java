@@ -1,6 +1,6 @@
 package dev.psdflux.stan.run;
 
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.value.Allowance;
 import dev.psdflux.stan.value.Value;
 import java.util.Arrays;

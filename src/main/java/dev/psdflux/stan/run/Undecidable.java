@@ -1,6 +1,6 @@
 package dev.psdflux.stan.run;
 
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 
 /**
  * The course of the program depends on its parameters or inputs in a way that no one graph can

@@ -2,7 +2,7 @@ package dev.psdflux.stan.run;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.value.Type;
 import dev.psdflux.stan.value.Value;
 import java.util.Comparator;

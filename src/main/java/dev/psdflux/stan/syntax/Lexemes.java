@@ -1,6 +1,6 @@
 package dev.psdflux.stan.syntax;
 
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 
 /** Where spaces, comments and strings end, on which the lexer and {@link Source} must agree. */
 final class Lexemes {

@@ -1,6 +1,6 @@
 package dev.psdflux.stan.syntax;
 
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.syntax.Token.Kind;
 import java.util.ArrayList;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.psdflux.stan.syntax;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import java.util.NavigableMap;
 import java.util.Objects;
 

@@ -1,6 +1,6 @@
 package dev.psdflux.stan.syntax;
 
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.syntax.StatementParser.Scope;
 import dev.psdflux.stan.syntax.Tree.Section;
 import dev.psdflux.stan.value.Type;

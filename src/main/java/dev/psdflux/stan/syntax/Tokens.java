@@ -1,7 +1,7 @@
 package dev.psdflux.stan.syntax;
 
 import dev.psdflux.api.ErrorCode;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import java.util.List;
 import java.util.Set;
 

@@ -1,8 +1,8 @@
 package dev.psdflux.stan.value;
 
 import dev.psdflux.api.ErrorCode;
-import dev.psdflux.graph.SourceException;
 import dev.psdflux.numeric.Checkpoint;
+import dev.psdflux.source.SourceException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 

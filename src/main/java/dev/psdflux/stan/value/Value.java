@@ -2,7 +2,7 @@ package dev.psdflux.stan.value;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.function.IntFunction;

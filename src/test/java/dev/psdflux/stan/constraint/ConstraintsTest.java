@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
 import dev.psdflux.graph.Routine;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.value.Value;
 import java.util.Arrays;
 import java.util.List;

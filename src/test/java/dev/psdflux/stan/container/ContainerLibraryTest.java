@@ -3,7 +3,7 @@ package dev.psdflux.stan.container;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.builtin.Library;
 import dev.psdflux.stan.value.Value;
 import java.io.IOException;

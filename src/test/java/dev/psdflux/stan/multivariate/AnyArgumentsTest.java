@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.psdflux.graph.Gradient;
 import dev.psdflux.graph.Graph;
 import dev.psdflux.graph.Node;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.builtin.Builtin;
 import dev.psdflux.stan.builtin.DirectCall;
 import dev.psdflux.stan.builtin.Library;

@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.psdflux.graph.Node;
 import dev.psdflux.graph.Routine;
-import dev.psdflux.graph.SourceException;
 import dev.psdflux.graph.library.Distribution;
 import dev.psdflux.graph.library.Registry;
 import dev.psdflux.graph.library.ScalarFunction;
+import dev.psdflux.source.SourceException;
 import dev.psdflux.stan.builtin.DirectCall;
 import dev.psdflux.stan.builtin.Library;
 import dev.psdflux.stan.value.Type;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
-import dev.psdflux.graph.SourceException;
+import dev.psdflux.source.SourceException;
 import java.nio.file.Path;
 import java.util.Map;
 import org.junit.jupiter.api.Test;

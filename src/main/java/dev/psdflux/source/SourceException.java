@@ -1,4 +1,4 @@
-package dev.psdflux.graph;
+package dev.psdflux.source;
 
 import dev.psdflux.api.ErrorCode;
 
