@@ -1,6 +1,5 @@
 package dev.psdflux.family;
 
-
 /** A family's model at one value of the inputs. */
 public final class Knot {
   private final Shape shape;
