@@ -10,6 +10,7 @@ import dev.psdflux.numeric.Points;
 import dev.psdflux.stan.run.Rejection;
 import dev.psdflux.stan.run.Undecidable;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -90,9 +91,9 @@ record InputRanges(List<Input> inputs) {
   private boolean isUndecidable(Function<InputNodes, ?> work, int varying) {
     double[] middle = middle();
     try {
-      Object unused =
+      Objects.requireNonNull(
           work.apply(
-              (graph, index) -> index == varying ? graph.variable(index) : Node.of(middle[index]));
+              (graph, index) -> index == varying ? graph.variable(index) : Node.of(middle[index])));
       return false;
     } catch (Undecidable dynamic) {
       return true;
