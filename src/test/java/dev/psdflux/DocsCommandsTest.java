@@ -32,6 +32,9 @@ import org.junit.jupiter.params.provider.MethodSource;
 class DocsCommandsTest {
   private static final Pattern BLOCK =
       Pattern.compile("(?s)```sh\n(.*?)```\n(?:```text\n(.*?)```)?");
+  // The second compiler would take as long as these short commands do.
+  private static final List<String> OPTIONS =
+      List.of("-Dpsdflux.terminals=1", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC");
   private static final String ADDRESS = "http://127.0.0.1:8080";
   // Blocks that cannot run inside this test, by a word in them, and the script that holds that
   // word.
@@ -116,7 +119,7 @@ class DocsCommandsTest {
   // The real launcher would build a jar. This one runs the classes under test.
   private void writeLauncher() throws IOException {
     String command =
-        ChildJvm.psdflux(List.of("-Dpsdflux.terminals=1")).command().stream()
+        ChildJvm.psdflux(OPTIONS).command().stream()
             .map(word -> "'" + word.replace("'", "'\\''") + "'")
             .collect(Collectors.joining(" "));
     Path launcher =

@@ -68,17 +68,21 @@ public final class Main {
 
   /** Runs a command and exits with its status. */
   public static void main(String[] arguments) {
+    configureLogging();
+    Terminal terminal = Terminal.ofProcess();
+    // Reactor throws fatal errors on its own threads, and the command would wait for ever.
+    Thread.setDefaultUncaughtExceptionHandler(
+        (thread, failure) -> System.exit(report(failure, terminal)));
+    System.exit(run(terminal, arguments));
+  }
+
+  static void configureLogging() {
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.defaultLogLevel", "warn");
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.log.dev.psdflux.server", "info");
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.showDateTime", "true");
     System.getProperties()
         .putIfAbsent("org.slf4j.simpleLogger.dateTimeFormat", "yyyy-MM-dd'T'HH:mm:ss.SSSXXX");
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.showThreadName", "false");
-    Terminal terminal = Terminal.ofProcess();
-    // Reactor throws fatal errors on its own threads, and the command would wait for ever.
-    Thread.setDefaultUncaughtExceptionHandler(
-        (thread, failure) -> System.exit(report(failure, terminal)));
-    System.exit(run(terminal, arguments));
   }
 
   static int run(Terminal terminal, String... arguments) {

@@ -1,14 +1,16 @@
 package dev.psdflux.fit.importance;
 
 import static dev.psdflux.fit.importance.ImportanceTuning.MAX_MAGNITUDE;
+import static dev.psdflux.fit.importance.ImportanceTuning.POINTS_PER_TASK;
 
 import dev.psdflux.fit.run.DensityOracle;
 import dev.psdflux.fit.run.FitRun;
 import dev.psdflux.fit.run.UnconstrainedTarget;
 import dev.psdflux.numeric.Elementary;
+import dev.psdflux.numeric.Points;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
+import java.util.function.BiConsumer;
 import java.util.function.IntToDoubleFunction;
 
 /**
@@ -39,6 +41,14 @@ public record MixtureProposal(List<ProposalComponent> sources, List<Double> weig
 
   /** Draws fresh points, evaluates the density there, and refuses it if it is faulty. */
   public ImportanceSample draw(FitRun run, int size) {
+    return draw(run, size, (source, logs) -> {});
+  }
+
+  /**
+   * Does the same, and shows each component's log densities, which hold at every point with weight.
+   */
+  public ImportanceSample draw(
+      FitRun run, int size, BiConsumer<ProposalComponent, double[]> shown) {
     double[][] axes = new double[run.dimension][size];
     int[] counts = new int[sources.size()];
     double cumulativeWeight = 0;
@@ -50,7 +60,7 @@ public record MixtureProposal(List<ProposalComponent> sources, List<Double> weig
       sources.get(j).draw(run, axes, filled, counts[j]);
       filled += counts[j];
     }
-    double[] logProposal = logDensity(run, axes, j -> counts[j] / (double) size);
+    double[] logProposal = logDensity(run, axes, j -> counts[j] / (double) size, shown);
     DensityOracle.Values values = run.oracle.evaluate(axes);
     run.oracle.refuseNegative();
     for (int i = 0; i < size; i++) {
@@ -73,19 +83,37 @@ public record MixtureProposal(List<ProposalComponent> sources, List<Double> weig
 
   /** Returns the log density of the mixture at each point of a block. */
   public double[] logDensity(FitRun run, double[][] axes) {
-    return logDensity(run, axes, weights::get);
+    return logDensity(run, axes, weights::get, (source, logs) -> {});
   }
 
-  private double[] logDensity(FitRun run, double[][] axes, IntToDoubleFunction share) {
-    double[] total = new double[axes[0].length];
-    Arrays.fill(total, Double.NEGATIVE_INFINITY);
-    for (int j = 0; j < sources.size(); j++) {
-      double logShare = Elementary.log(share.applyAsDouble(j));
-      double[] logs = sources.get(j).logDensity(run, axes);
-      Arrays.setAll(total, i -> Elementary.logAddExp(total[i], logShare + logs[i]));
-      run.spend(total.length * sources.get(j).cost());
+  private double[] logDensity(
+      FitRun run,
+      double[][] axes,
+      IntToDoubleFunction share,
+      BiConsumer<ProposalComponent, double[]> shown) {
+    double[][] logs = new double[sources.size()][];
+    double[] logShares = new double[logs.length];
+    for (int j = 0; j < logs.length; j++) {
+      logShares[j] = Elementary.log(share.applyAsDouble(j));
+      logs[j] = sources.get(j).logDensity(run, axes);
+      shown.accept(sources.get(j), logs[j]);
+      run.spend(logs[j].length * sources.get(j).cost());
     }
+    double[] total = new double[axes[0].length];
+    run.workers.forRanges(
+        total.length, POINTS_PER_TASK, (from, count) -> sum(logs, logShares, from, count, total));
     return total;
+  }
+
+  private static void sum(
+      double[][] logs, double[] logShares, int from, int count, double[] total) {
+    double[] terms = new double[logs.length];
+    for (int i = from; i < from + count; i++) {
+      for (int j = 0; j < terms.length; j++) {
+        terms[j] = logShares[j] + logs[j][i];
+      }
+      total[i] = Points.logSumExp(terms);
+    }
   }
 
   /** Returns whether a point is far enough from overflow to be given a weight. */

@@ -14,6 +14,7 @@ import dev.psdflux.numeric.Elementary;
 import dev.psdflux.numeric.Points;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.stream.Stream;
 
 /**
  * Fixes the proposal and the bound of corrected streams. The even validation points choose them,
@@ -57,8 +58,15 @@ final class BoundChoice {
    */
   static RejectionBound choose(
       ImportanceSample sample, double[] logModel, double[] logTails, double logIntegral) {
-    return Arrays.stream(TAIL_SHARES)
-        .mapToObj(share -> new BoundChoice(sample, logModel, logTails, logIntegral, share))
+    BoundChoice first = new BoundChoice(sample, logModel, logTails, logIntegral, TAIL_SHARES[0]);
+    // More tails would cost at least their own share of the draws, so a bound this low stands.
+    long others = first.logBound < BOUND_MARGIN + TAIL_SHARES[1] ? 0 : TAIL_SHARES.length;
+    return Stream.concat(
+            Stream.of(first),
+            Arrays.stream(TAIL_SHARES)
+                .skip(1)
+                .limit(others)
+                .mapToObj(share -> new BoundChoice(sample, logModel, logTails, logIntegral, share)))
         .min(
             Comparator.<BoundChoice>comparingDouble(choice -> choice.logBound)
                 .thenComparingDouble(choice -> choice.massAbove(choice.logBound, 0, 0)))

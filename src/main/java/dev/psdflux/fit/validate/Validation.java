@@ -37,10 +37,12 @@ import dev.psdflux.numeric.Points;
 import dev.psdflux.sample.engine.MixtureSampler;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -64,6 +66,7 @@ public final class Validation {
   private MixtureProposal proposal;
   private ImportanceSample sample;
   private double[] logModel;
+  private double[] logTails;
   private HellingerEstimate estimate;
   private final KeptShare kept;
   private ParetoTail tail;
@@ -93,9 +96,11 @@ public final class Validation {
     model = ProposalComponent.of(sampler);
     tails = ProposalComponent.of(DefensiveMixture.tailsOf(unnormalised));
     proposal = wide.mixedWith(tails, TAILS_SHARE).mixedWith(model, MODEL_SHARE);
-    sample = proposal.draw(run, Math.max(1, (int) (IMPORTANCE_SHARE * size)));
+    Map<ProposalComponent, double[]> logs = new HashMap<>();
+    sample = proposal.draw(run, Math.max(1, (int) (IMPORTANCE_SHARE * size)), logs::put);
     run.spend(MODEL_SHARE * size * sampler.drawCost());
-    logModel = model.logDensity(run, sample.axes());
+    logModel = Objects.requireNonNull(logs.get(model));
+    logTails = Objects.requireNonNull(logs.get(tails));
     estimate = HellingerEstimate.of(sample, logModel);
     kept = KeptShare.of(run, unnormalised, sampler);
     mixture = unnormalised.withKeptShare(kept.value());
@@ -151,6 +156,7 @@ public final class Validation {
   public void adoptPoints(Validation later) {
     proposal = later.proposal;
     sample = later.sample;
+    logTails = tails.logDensity(run, sample.axes());
     logModel = model.logDensity(run, sample.axes());
     estimate = HellingerEstimate.of(sample, logModel);
     tail = later.tail;
@@ -263,8 +269,7 @@ public final class Validation {
   }
 
   private RejectionBound bound(double logIntegral) {
-    RejectionBound chosen =
-        BoundChoice.choose(sample, logModel, tails.logDensity(run, sample.axes()), logIntegral);
+    RejectionBound chosen = BoundChoice.choose(sample, logModel, logTails, logIntegral);
     double above = chosen.massAbove() + missingMass();
     MarkovChains.Draws draws = visited;
     if (draws != null && ranLongChains) {
