@@ -33,7 +33,7 @@ final class FastEngines {
   private final Lazy<UnitModel> model;
   private final Lazy<Double> mixtureCost;
   private final Lazy<Engine> mixture;
-  private final Lazy<SqueezeGrid> squeezeGrid;
+  private final Lazy<CeilingGrid> ceilingGrid;
   private final Map<Stage, Lazy<Priced>> stages = new EnumMap<>(Stage.class);
 
   /** An engine, with about how many nanoseconds it takes for a sample. */
@@ -58,10 +58,10 @@ final class FastEngines {
                     ? MixtureEnvelope.cost(model.get())
                     : Double.POSITIVE_INFINITY);
     mixture = new Lazy<>(() -> counted(new MixtureEnvelope(model.get())));
-    squeezeGrid =
+    ceilingGrid =
         new Lazy<>(
             () -> {
-              SqueezeGrid grid = new SqueezeGrid(whole.get());
+              CeilingGrid grid = new CeilingGrid(whole.get());
               onBuilt.accept(grid.bytes());
               return grid;
             });
@@ -74,8 +74,8 @@ final class FastEngines {
     return whole.get();
   }
 
-  SqueezeGrid squeezeGrid() {
-    return squeezeGrid.get();
+  CeilingGrid ceilingGrid() {
+    return ceilingGrid.get();
   }
 
   /** Returns the engine of a stage, which draws in the model's coordinates. */

@@ -8,7 +8,7 @@ import dev.psdflux.numeric.IndexedRandom;
 import dev.psdflux.numeric.Lazy;
 import dev.psdflux.numeric.Points;
 import dev.psdflux.sample.engine.MixtureSampler;
-import dev.psdflux.sample.engine.ProposalBounds;
+import dev.psdflux.sample.engine.RejectionProposal;
 import dev.psdflux.sample.engine.Stage;
 import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
@@ -103,8 +103,9 @@ final class FittedBackend implements Backend {
     BlockSource points =
         options.correction() == SampleOptions.Correction.NONE
             ? new ModelBlocks(fitted, sampler, refusal.get(), options, paperIntegrals)
-            : options.correction() == SampleOptions.Correction.REJECT && ProposalBounds.suit(fitted)
-                ? new SqueezedBlocks(fitted, sampler, refusal.get(), tails.get(), options)
+            : options.correction() == SampleOptions.Correction.REJECT
+                    && RejectionProposal.suit(fitted)
+                ? new RejectedBlocks(fitted, sampler, refusal.get(), tails.get(), options)
                 : new CorrectedBlocks(fitted, sampler, refusal.get(), tails.get(), options);
     return fitted
         .outputs()

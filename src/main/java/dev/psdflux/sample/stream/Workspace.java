@@ -34,7 +34,7 @@ final class Workspace {
   private final @Nullable Density density;
   private Density.@Nullable Evaluator evaluator;
   private OutputBlocks.@Nullable Room room;
-  private SqueezedBlocks.@Nullable Room squeezeRoom;
+  private RejectedBlocks.@Nullable Room rejectionRoom;
 
   Workspace(MixtureSampler sampler, Fitted fitted, int rows) {
     cursor = new ModelCursor(fitted, sampler);
@@ -63,17 +63,17 @@ final class Workspace {
     return room;
   }
 
-  SqueezedBlocks.Room squeezeRoom(Supplier<SqueezedBlocks.Room> maker) {
-    if (squeezeRoom == null) {
-      squeezeRoom = maker.get();
+  RejectedBlocks.Room rejectionRoom(Supplier<RejectedBlocks.Room> maker) {
+    if (rejectionRoom == null) {
+      rejectionRoom = maker.get();
     }
-    return squeezeRoom;
+    return rejectionRoom;
   }
 
   /** Returns about how much memory this takes. */
   long bytes() {
     return cursor.bytes()
-        + (squeezeRoom == null ? 0 : squeezeRoom.bytes())
+        + (rejectionRoom == null ? 0 : rejectionRoom.bytes())
         + (room == null ? 0 : room.bytes())
         + (evaluator == null ? 0 : evaluator.bytes())
         + (long) Double.BYTES * allowed.length * (2L * axes.length + 2 * EXTRA_COLUMNS + 1);
