@@ -187,7 +187,7 @@ final class SystemBench {
             + Arrays.toString(inputs)
             + ", y: "
             + Arrays.toString(outputs)
-            + "}, logDensity: 'sum(normal_lpdf(y, a + b*t, s))'");
+            + "}, logDensity: 'sum(student_t_lpdf(y, 4, a + b*t, s))'");
   }
 
   private static double fitSeconds(Problem problem) {

@@ -8,6 +8,7 @@ import dev.psdflux.api.Box;
 import dev.psdflux.api.ErrorCode;
 import dev.psdflux.api.PsdFluxException;
 import dev.psdflux.numeric.Dense;
+import dev.psdflux.numeric.Points;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -50,6 +51,22 @@ class LayersTest {
       assertThat(forward(layer, inverse(layer, latent))[DIMENSION])
           .as(layer.kind())
           .isCloseTo(-Math.log(CommonOps_DDRM.det(jacobian)), within(1e-5));
+    }
+  }
+
+  @Property(tries = 100, seed = "6")
+  void aTrackedInverseGivesForwardsJacobian(@ForAll long seed) {
+    Random random = new Random(seed);
+    for (Layer layer : layers(random).stream().filter(Layer::tracksInverse).toList()) {
+      double[] latent = normals(random, DIMENSION, 2);
+      double[][] axes = block(latent);
+      double[] logJacobian = new double[1];
+      layer.inverse(axes, 1, new double[Warp.SCRATCH_ARRAYS][1], logJacobian);
+      double[] point = inverse(layer, latent);
+      assertThat(Points.point(axes, 0)).as(layer.kind()).containsExactly(point);
+      assertThat(logJacobian[0])
+          .as(layer.kind())
+          .isCloseTo(forward(layer, point)[DIMENSION], within(1e-7));
     }
   }
 
