@@ -226,7 +226,7 @@ final class CellCheck {
     return Math.max(probe.distance() / distanceAim, integralScore(probe, anchored));
   }
 
-  // The root of its logarithm keeps a huge error of the integral from outranking every distance.
+  // The logarithm keeps a huge error of the integral from outranking every distance.
   private double integralScore(Probe probe, boolean byAnchor) {
     double ratio = (probe.gap(byAnchor) - CLEAR_EVIDENCE * probe.logIntegralError()) / integralAim;
     return ratio <= 1 ? Math.max(0, ratio) : 1 + Elementary.log(Math.min(ratio, Double.MAX_VALUE));

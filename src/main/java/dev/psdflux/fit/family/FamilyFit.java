@@ -229,7 +229,7 @@ public final class FamilyFit {
               family.tolerance,
               worst.cell().accuracy().advice()));
     }
-    // The middle of the ranges was the first knot.
+    // The first cell's knots come first, and its center is the middle of the ranges.
     FittedKnot middle = tree.knots().get(Cell.knotCount(family.scale.count()) / 2);
     int size =
         root.cells()

@@ -40,7 +40,7 @@ final class ShortestDecimal {
 
     /** Returns the leading bits of a product, with the lowest set if any below them is. */
     long times(long factor) {
-      long middle = (high * factor >>> 1) + Math.multiplyHigh(low, factor);
+      long middle = ((high * factor) >>> 1) + Math.multiplyHigh(low, factor);
       return (Math.multiplyHigh(high, factor) + (middle >>> 63))
           | ((middle & LOW_63) + LOW_63) >>> 63;
     }
@@ -65,7 +65,7 @@ final class ShortestDecimal {
     }
     int shift = exponent + floorLog2OfTenTo(-k) + 2;
     // These are in quarters. An odd mantissa's interval leaves out its ends.
-    long middle = power.times(4 * mantissa << shift);
+    long middle = power.times((4 * mantissa) << shift);
     long lowest = power.times((4 * mantissa - (uneven ? 1 : 2)) << shift) + (mantissa & 1);
     long highest = power.times((4 * mantissa + 2) << shift) - (mantissa & 1);
     long digits = shortest(lowest, middle, highest);
@@ -88,7 +88,7 @@ final class ShortestDecimal {
   /** Writes 0.d x 10^point, for exactly 17 digits d, without their trailing zeros. */
   private static int layOut(long digits, int point, byte[] out, int start) {
     long upper = Math.multiplyHigh(digits, 0x55E6_3B88_C230_E77FL) >>> 25;
-    int first = (int) (upper * 1_441_151_881L >>> 57);
+    int first = (int) ((upper * 1_441_151_881L) >>> 57);
     long middle = eightDigits(upper - first * TEN_TO_8);
     long last = eightDigits(digits - upper * TEN_TO_8);
     int length =
@@ -117,11 +117,11 @@ final class ShortestDecimal {
 
   /** Returns a digit in each byte, first lowest, by halving all the parts of a word at once. */
   private static long eightDigits(long number) {
-    long high = number * 109_951_163L >>> 40;
+    long high = (number * 109_951_163L) >>> 40;
     long fours = high | (number - high * 10_000) << 32;
-    long hundreds = (fours * 10_486 >>> 20) & 0x7F_0000_007FL;
+    long hundreds = ((fours * 10_486) >>> 20) & 0x7F_0000_007FL;
     long twos = hundreds | (fours - hundreds * 100) << 16;
-    long tens = (twos * 103 >>> 10) & 0x000F_000F_000F_000FL;
+    long tens = ((twos * 103) >>> 10) & 0x000F_000F_000F_000FL;
     return tens | (twos - tens * 10) << 8;
   }
 
@@ -139,6 +139,6 @@ final class ShortestDecimal {
   }
 
   private static int floorLog2OfTenTo(int power) {
-    return (int) (power * 913_124_641_741L >> 38);
+    return (int) ((power * 913_124_641_741L) >> 38);
   }
 }
