@@ -29,7 +29,8 @@ export function showReport({ report, seed }) {
     ]);
   }
   if (report.data?.rows && report.data.columns) {
-    figures.push(["Data read", `${whole(report.data.rows)} rows of ${report.data.columns.join(", ")}`]);
+    const columns = report.data.columns.join(", ");
+    figures.push(["Data read", `${whole(report.data.rows)} rows of ${columns}`]);
   }
   figures.push(["Evaluations", whole(report.evaluations)], ["Seed", String(seed)]);
   page.verdict.textContent = page.verdict.className = report.status;
