@@ -91,10 +91,11 @@ final class TransportSelection {
     for (int[] order : orders) {
       if (!isDone() && run.dimension > 1) {
         Candidate quadratic = extend(start(bounds, order, Shape.QUADRATIC), map -> map);
-        extend(extend(quadratic, this::withEarlyMarginals), this::withMarginals);
+        // The simpler map goes first: two curves that undo each other can leave erratic tails.
         if (order != orders.get(0)) {
           extend(quadratic, this::withMarginals);
         }
+        extend(extend(quadratic, this::withEarlyMarginals), this::withMarginals);
       }
     }
     enrich();
