@@ -154,11 +154,9 @@ final class SystemBench {
   }
 
   private static void growth() {
-    for (int rows : new int[] {1000, 10_000}) {
-      print(
-          "Fit time at " + 10 * rows + " data rows, over that at " + rows,
-          fitSeconds(regression(10 * rows)) / fitSeconds(regression(rows)));
-    }
+    print(
+        "Fit time at 10000 data rows, over that at 1000",
+        fitSeconds(regression(10_000)) / fitSeconds(regression(1000)));
     UnaryOperator<String> paper =
         count ->
             "density: exp(-x^2 - x*y - y^2), fit: {method: rank-one, tau: 2, lambda: 1e-7, evaluations: "
