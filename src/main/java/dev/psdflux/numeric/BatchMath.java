@@ -68,7 +68,8 @@ public final class BatchMath {
     // Java 17 vectorises these loops fully only when each has a method to itself.
     shrink(exponents, count);
     seriesTail(exponents, out, count);
-    seriesHead(exponents, out, count);
+    twoHornerSteps(exponents, 1.0 / 6, 0.5, out, count);
+    twoHornerSteps(exponents, 1, 1, out, count);
     squareTenTimes(out, count);
   }
 
@@ -97,14 +98,20 @@ public final class BatchMath {
     for (int i = 0; i < count; i++) {
       double y = exponents[i];
       out[i] =
-          1.0 / 120 + y * (1.0 / 720 + y * (1.0 / 5040 + y * (1.0 / 40320 + y * (1.0 / 362880))));
+          1.0 / 24
+              + y
+                  * (1.0 / 120
+                      + y
+                          * (1.0 / 720
+                              + y * (1.0 / 5040 + y * (1.0 / 40320 + y * (1.0 / 362880)))));
     }
   }
 
-  private static void seriesHead(double[] exponents, double[] out, int count) {
+  private static void twoHornerSteps(
+      double[] exponents, double inner, double outer, double[] out, int count) {
     for (int i = 0; i < count; i++) {
       double y = exponents[i];
-      out[i] = 1 + y * (1 + y * (0.5 + y * (1.0 / 6 + y * (1.0 / 24 + y * out[i]))));
+      out[i] = outer + y * (inner + y * out[i]);
     }
   }
 

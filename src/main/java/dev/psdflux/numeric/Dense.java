@@ -71,7 +71,7 @@ public final class Dense {
 
   /** Returns the transpose, which turns rows of points into arrays per axis and back. */
   public static double[][] transpose(double[][] matrix) {
-    double[][] turned = new double[matrix[0].length][matrix.length];
+    double[][] turned = Points.zeros(matrix[0].length, matrix.length);
     for (int j = 0; j < matrix.length; j++) {
       for (int k = 0; k < turned.length; k++) {
         turned[k][j] = matrix[j][k];
@@ -82,7 +82,11 @@ public final class Dense {
 
   /** Returns a deep copy. */
   public static double[][] copy(double[][] matrix) {
-    return Arrays.stream(matrix).map(double[]::clone).toArray(double[][]::new);
+    double[][] copy = new double[matrix.length][];
+    for (int j = 0; j < copy.length; j++) {
+      copy[j] = Arrays.copyOf(matrix[j], matrix[j].length);
+    }
+    return copy;
   }
 
   private static @Nullable DMatrixRMaj factor(double[][] matrix, double ridge) {

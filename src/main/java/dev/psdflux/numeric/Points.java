@@ -1,14 +1,20 @@
 package dev.psdflux.numeric;
 
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
-import org.apache.commons.math3.util.KthSelector;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /** Helpers for blocks of points, held as one array per axis, and for their log weights. */
 public final class Points {
   private Points() {}
+
+  /** Returns a block of zeros. {@code new double[a][b]} calls into the JVM, which is far slower. */
+  public static double[][] zeros(int dimension, int count) {
+    double[][] axes = new double[dimension][];
+    for (int axis = 0; axis < dimension; axis++) {
+      axes[axis] = new double[count];
+    }
+    return axes;
+  }
 
   public static double[][] slice(double[][] axes, int from, int count) {
     double[][] part = new double[axes.length][];
@@ -19,7 +25,11 @@ public final class Points {
   }
 
   public static double[][] select(double[][] axes, int[] indices) {
-    return Arrays.stream(axes).map(values -> select(values, indices)).toArray(double[][]::new);
+    double[][] chosen = new double[axes.length][];
+    for (int axis = 0; axis < axes.length; axis++) {
+      chosen[axis] = select(axes[axis], indices);
+    }
+    return chosen;
   }
 
   public static double[] select(double[] values, int[] indices) {
@@ -39,7 +49,7 @@ public final class Points {
   }
 
   public static double[][] single(double[] point) {
-    double[][] axes = new double[point.length][1];
+    double[][] axes = zeros(point.length, 1);
     for (int axis = 0; axis < point.length; axis++) {
       axes[axis][0] = point[axis];
     }
@@ -60,9 +70,16 @@ public final class Points {
   }
 
   public static double max(double[] values) {
+    return max(values, values.length);
+  }
+
+  /** Returns the largest of the first values, passing over NaN. */
+  public static double max(double[] values, int count) {
     double largest = Double.NEGATIVE_INFINITY;
-    for (double value : values) {
-      largest = value > largest ? value : largest;
+    for (int i = 0; i < count; i++) {
+      if (values[i] > largest) {
+        largest = values[i];
+      }
     }
     return largest;
   }
@@ -89,7 +106,10 @@ public final class Points {
       shares[i] = counts ? Elementary.exp(power * (logs[i] - largest)) : 0;
       sum += shares[i];
     }
-    return sum > 0 ? scaled(1 / sum, shares) : shares;
+    if (sum > 0) {
+      BatchMath.affine(shares, 1 / sum, 0, shares.length);
+    }
+    return shares;
   }
 
   /** Returns how many equal weights would be as informative as these shares. */
@@ -119,18 +139,6 @@ public final class Points {
 
   /** Returns the indices of the largest values, largest first. Ties keep their order. */
   public static int[] largest(double[] values, int count) {
-    double cut = Double.NEGATIVE_INFINITY;
-    // Selecting first spares sorting the many values that are not wanted.
-    if (count > 0 && count < values.length / 2 && Arrays.stream(values).noneMatch(Double::isNaN)) {
-      cut = new KthSelector().select(values.clone(), null, values.length - count);
-    }
-    List<Integer> order = new ArrayList<>();
-    for (int i = 0; i < values.length; i++) {
-      if (!(values[i] < cut)) {
-        order.add(i);
-      }
-    }
-    order.sort((left, right) -> Double.compare(values[right], values[left]));
-    return order.stream().limit(count).mapToInt(Integer::intValue).toArray();
+    return Ranking.largest(values, count);
   }
 }

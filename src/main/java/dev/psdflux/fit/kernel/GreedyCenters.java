@@ -11,9 +11,9 @@ import java.util.List;
 
 /**
  * Adds centers by forward selection: one at a time from a set of candidates, each the one that
- * lowers the least-weights loss most.
+ * lowers the least-squares loss most.
  *
- * <p>This is the orthogonal least weights of Chen, Cowan and Grant, "Orthogonal least weights
+ * <p>This is the orthogonal least squares of Chen, Cowan and Grant, "Orthogonal least squares
  * learning algorithm for radial basis function networks" (IEEE Transactions on Neural Networks,
  * 1991). Here the candidates are only a few points, drawn where the residual is large; the loss
  * includes a ridge; and selection stops at a given count.

@@ -108,8 +108,7 @@ final class SqrtDensitySolver {
 
   /**
    * Returns the loss's derivatives: a row for each center, then one for the log precisions. The
-   * coefficients must come from {@link #solve}: at their optimum, their inverseSquaredKernelWidth
-   * change adds nothing.
+   * coefficients must come from {@link #solve}: at their optimum, their own change adds nothing.
    */
   double[][] gradient(KernelExpansion kernels) {
     int size = kernels.size();
@@ -171,7 +170,7 @@ final class SqrtDensitySolver {
     run.workers.forEach(
         KernelTuning.STRIPES,
         stripe -> {
-          double[][] columns = new double[kernels.size() + 1][Workers.CHUNK];
+          double[][] columns = Points.zeros(kernels.size() + 1, Workers.CHUNK);
           for (int index = stripe; index < data.tiles.size(); index += KernelTuning.STRIPES) {
             Workers.checkCancelled();
             Tile tile = data.tiles.get(index);

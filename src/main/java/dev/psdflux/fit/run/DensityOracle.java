@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 public final class DensityOracle {
 
   private static final double UNKNOWN_COST_PER_VARIABLE = 100;
+  private static final double[][] NO_SLOPES = {};
 
   private final Density density;
   private final Workers workers;
@@ -94,7 +95,7 @@ public final class DensityOracle {
    * @throws PsdFluxException if the block would pass the cap, in which case nothing is evaluated
    */
   public Values evaluate(double[][] axes) {
-    return evaluate(axes, new double[0][]);
+    return evaluate(axes, NO_SLOPES);
   }
 
   /**
@@ -114,8 +115,7 @@ public final class DensityOracle {
       count += excluded[i] ? 0 : 1;
     }
     charge(count);
-    double[][] rawSlopes = new double[slopes.length][count];
-
+    double[][] rawSlopes = Points.zeros(slopes.length, count);
     double[] raw =
         rawValues(
             count == size ? axes : Points.select(axes, Arrays.copyOf(included, count)), rawSlopes);
@@ -218,28 +218,29 @@ public final class DensityOracle {
   private double[] rawValues(double[][] axes, double[][] slopes) {
     double[] raw = new double[axes[0].length];
     // A density that takes one call at a time may batch or spread the work better than we can.
+    int length = density.concurrent() ? pointsPerTask(raw.length) : Math.max(1, raw.length);
     workers.forRanges(
         raw.length,
-        density.concurrent() ? pointsPerTask(raw.length) : Math.max(1, raw.length),
-        (from, count) ->
-            Haste.during(
-                haste,
-                () -> {
-                  Density.Evaluator evaluator = borrow();
-                  double[] part = new double[count];
-                  if (slopes.length == 0) {
-                    evaluator.values(Points.slice(axes, from, count), count, part);
-                  } else {
-                    double[][] partSlopes = new double[slopes.length][count];
-                    evaluator.gradients(Points.slice(axes, from, count), count, part, partSlopes);
-                    for (int axis = 0; axis < slopes.length; axis++) {
-                      System.arraycopy(partSlopes[axis], 0, slopes[axis], from, count);
-                    }
-                  }
-                  idleEvaluators.add(evaluator);
-                  System.arraycopy(part, 0, raw, from, count);
-                }));
+        length,
+        (from, count) -> Haste.during(haste, () -> evaluateRange(axes, from, count, raw, slopes)));
     return raw;
+  }
+
+  private void evaluateRange(
+      double[][] axes, int from, int count, double[] raw, double[][] slopes) {
+    Density.Evaluator evaluator = borrow();
+    double[] part = new double[count];
+    if (slopes.length == 0) {
+      evaluator.values(Points.slice(axes, from, count), count, part);
+    } else {
+      double[][] partSlopes = Points.zeros(slopes.length, count);
+      evaluator.gradients(Points.slice(axes, from, count), count, part, partSlopes);
+      for (int axis = 0; axis < slopes.length; axis++) {
+        System.arraycopy(partSlopes[axis], 0, slopes[axis], from, count);
+      }
+    }
+    idleEvaluators.add(evaluator);
+    System.arraycopy(part, 0, raw, from, count);
   }
 
   // Even a small block of a costly formula is worth sharing between threads.

@@ -138,6 +138,6 @@ public final class UnconstrainedTarget {
   }
 
   public double height(double[] point) {
-    return heights(point)[0];
+    return finiteOrNone(rawHeights(Points.single(point)))[0];
   }
 }

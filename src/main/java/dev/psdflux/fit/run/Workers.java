@@ -45,6 +45,12 @@ public final class Workers {
   }
 
   public void forRanges(int size, int length, Range range) {
+    // A search asks for single points, and sharing out would cost more than each.
+    if (size > 0 && size <= length) {
+      checkCancelled();
+      range.run(0, size);
+      return;
+    }
     forEach(
         (size + length - 1) / length,
         task -> range.run(task * length, Math.min(length, size - task * length)));

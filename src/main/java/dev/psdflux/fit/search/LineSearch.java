@@ -18,9 +18,7 @@ import static dev.psdflux.fit.search.SearchTuning.WIDTH_PRECISION;
 
 import dev.psdflux.fit.run.UnconstrainedTarget;
 import dev.psdflux.numeric.Points;
-import java.util.Map;
-import java.util.NavigableMap;
-import java.util.TreeMap;
+import java.util.Arrays;
 
 /**
  * Finds the maximum of the log density along a line, and its width, without derivatives.
@@ -31,10 +29,15 @@ import java.util.TreeMap;
  * it copes with any scale, and with kinks, plateaus and cliffs.
  */
 final class LineSearch {
+  private static final int USUAL_PROBES = 16;
+
   private final UnconstrainedTarget target;
   private final double[] origin;
   private final double[] direction;
-  private final NavigableMap<Double, Double> probes = new TreeMap<>();
+  // The probes so far, by rising position.
+  private double[] positions = new double[USUAL_PROBES];
+  private double[] heights = new double[USUAL_PROBES];
+  private int probes = 1;
   private double best;
   private double bestHeight;
   private double growth = SLOW_GROWTH;
@@ -68,7 +71,7 @@ final class LineSearch {
     this.target = target;
     this.origin = origin;
     this.direction = direction;
-    probes.put(0.0, height);
+    heights[0] = height;
     bestHeight = height;
   }
 
@@ -120,8 +123,8 @@ final class LineSearch {
 
   /** Probes further out on a side with no drop yet, or returns false at the search's limit. */
   private boolean expand(HalfBracket half) {
-    double span = Math.max(probes.lastKey() - probes.firstKey(), 1) / 2;
-    double from = half.side() > 0 ? probes.lastKey() : -probes.firstKey();
+    double span = Math.max(positions[probes - 1] - positions[0], 1) / 2;
+    double from = half.side() > 0 ? positions[probes - 1] : -positions[0];
     double limit = limit(half.side());
     if (from >= limit) {
       return false;
@@ -140,8 +143,8 @@ final class LineSearch {
     double distance = half.inner() > guess / 2 ? Math.sqrt(half.inner() * half.outer()) : guess;
     double at = best + half.side() * distance;
     probe(at);
-    boolean stillSteep =
-        bestHeight - probes.getOrDefault(at, bestHeight) > STEEP_DROP * unit(bestHeight);
+    int place = find(at);
+    boolean stillSteep = place >= 0 && bestHeight - heights[place] > STEEP_DROP * unit(bestHeight);
     shrink = stillSteep ? Math.max(shrink * shrink, MIN_SHRINK) : MILD_SHRINK;
   }
 
@@ -152,26 +155,24 @@ final class LineSearch {
 
   /** Returns the vertex of the parabola through the best three points, if it promises a gain. */
   private double vertex() {
-    Map.Entry<Double, Double> below = probes.lowerEntry(best);
-    Map.Entry<Double, Double> above = probes.higherEntry(best);
-    if (below == null || above == null) {
+    int below = find(best) - 1;
+    int above = below + 2;
+    if (below < 0 || above == probes) {
       return Double.NaN;
     }
-    double leftSlope = (bestHeight - below.getValue()) / (best - below.getKey());
-    double rightSlope = (above.getValue() - bestHeight) / (above.getKey() - best);
-    double curvature = (leftSlope - rightSlope) / (above.getKey() - below.getKey());
-    double slope = leftSlope - curvature * (best - below.getKey());
+    double leftSlope = (bestHeight - heights[below]) / (best - positions[below]);
+    double rightSlope = (heights[above] - bestHeight) / (positions[above] - best);
+    double curvature = (leftSlope - rightSlope) / (positions[above] - positions[below]);
+    double slope = leftSlope - curvature * (best - positions[below]);
     double shift = slope / (2 * curvature);
     return slope * shift / 2 > MIN_PARABOLIC_GAIN * unit(bestHeight) ? best + shift : Double.NaN;
   }
 
   private HalfBracket halfBracket(int side) {
     double inner = 0;
-    var outward =
-        side > 0 ? probes.tailMap(best, false) : probes.headMap(best, false).descendingMap();
-    for (Map.Entry<Double, Double> probe : outward.entrySet()) {
-      double distance = Math.abs(probe.getKey() - best);
-      double drop = (bestHeight - probe.getValue()) / unit(bestHeight);
+    for (int i = find(best) + side; i >= 0 && i < probes; i += side) {
+      double distance = Math.abs(positions[i] - best);
+      double drop = (bestHeight - heights[i]) / unit(bestHeight);
       if (drop >= SLIGHT_DROP) {
         return new HalfBracket(side, inner, distance, drop);
       }
@@ -182,19 +183,33 @@ final class LineSearch {
 
   /** Evaluates a position unless that was done before, and returns whether it is the new best. */
   private boolean probe(double position) {
-    // Adding 0 turns -0.0, which a sorted map holds apart, into 0.0.
+    // Adding 0 turns -0.0, which a binary search holds apart, into 0.0.
     double at = position + 0.0;
-    if (probes.containsKey(at)) {
+    int place = -1 - find(at);
+    if (place < 0) {
       return false;
     }
     double height = target.height(Points.step(origin, at, direction));
-    probes.put(at, height);
+    positions = inserted(positions, place, at);
+    heights = inserted(heights, place, height);
+    probes++;
     if (height > bestHeight) {
       bestHeight = height;
       best = at;
       return true;
     }
     return false;
+  }
+
+  private int find(double position) {
+    return Arrays.binarySearch(positions, 0, probes, position);
+  }
+
+  private double[] inserted(double[] values, int place, double value) {
+    double[] longer = probes < values.length ? values : Arrays.copyOf(values, 2 * probes);
+    System.arraycopy(values, place, longer, place + 1, probes - place);
+    longer[place] = value;
+    return longer;
   }
 
   /** Returns how many lengths of the direction the search may go to one side. */

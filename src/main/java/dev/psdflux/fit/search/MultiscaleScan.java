@@ -187,7 +187,7 @@ final class MultiscaleScan {
       for (double[] values : axes) {
         BatchMath.addSquaredDistance(squares, -1, values, values[i], i);
       }
-      isolation[i] = -Points.max(Arrays.copyOf(squares, i));
+      isolation[i] = -Points.max(squares, i);
     }
     return Arrays.stream(Points.largest(isolation, isolation.length))
         .map(i -> descending[i])
