@@ -4,6 +4,8 @@ import dev.psdflux.model.PsdModel;
 import dev.psdflux.numeric.AliasTable;
 import dev.psdflux.numeric.BatchMath;
 import dev.psdflux.numeric.Elementary;
+import dev.psdflux.numeric.Points;
+import dev.psdflux.warp.SharedForward;
 import dev.psdflux.warp.TriangularLayer;
 import dev.psdflux.warp.Warp;
 import java.util.ArrayList;
@@ -32,10 +34,9 @@ public final class DefensiveMixture {
 
   private static final SphericalComponent STUDENT_T = new SphericalComponent(1, TAIL_WIDTH, true);
 
-  // Below this a sum of densities may have underflowed, and is taken again in logs.
-  private static final double LEAST_PLAIN_SUM = 1e-200;
-  // A term this far below a sum, in logs, is lost in rounding.
-  private static final double NEGLIGIBLE_LOG_TERM = 40;
+  // Beyond this or its inverse, a sum of densities is taken again in logs. So a part whose scale
+  // underflows beside another's is negligible.
+  private static final double LEAST_PLAIN_SUM = 1e-140;
 
   private final int dimension;
   private final List<Part> parts;
@@ -154,7 +155,7 @@ public final class DefensiveMixture {
         continue;
       }
       Part part = parts.get(index);
-      drawn[index] = new double[dimension][sizes[index]];
+      drawn[index] = Points.zeros(dimension, sizes[index]);
       for (int i = 0; i < sizes[index]; i++) {
         SphericalComponent component = pick(part.components(), random.nextDouble());
         // A normal over the root of a unit exponential is Student's t with 2 degrees of freedom.
@@ -167,7 +168,7 @@ public final class DefensiveMixture {
         }
       }
       part.warp()
-          .inverse(drawn[index], sizes[index], new double[Warp.SCRATCH_ARRAYS][sizes[index]]);
+          .inverse(drawn[index], sizes[index], Points.zeros(Warp.SCRATCH_ARRAYS, sizes[index]));
     }
     for (int row = 0; row < count; row++) {
       int i = --sizes[chosen[row]];
@@ -179,17 +180,16 @@ public final class DefensiveMixture {
 
   /** Writes the log density, which is never NaN, and leaves the points unchanged. */
   public void logDensity(double[][] axes, int count, double[] out) {
-    double[][] latent = new double[dimension][count];
+    double[][] latent = Points.zeros(dimension, count);
     double[] logFactors = new double[count];
     double[] squares = new double[count];
     double[] sums = new double[count];
+    // The density is e^out times the total, so that only the end takes a logarithm.
+    double[] totals = new double[count];
     Arrays.fill(out, 0, count, Double.NEGATIVE_INFINITY);
+    SharedForward forward = new SharedForward(axes, count);
     for (Part part : parts) {
-      for (int axis = 0; axis < dimension; axis++) {
-        System.arraycopy(axes[axis], 0, latent[axis], 0, count);
-      }
-      Arrays.fill(logFactors, Elementary.log(part.weight()));
-      part.warp().forward(latent, count, logFactors);
+      forward.map(part.warp(), latent, logFactors);
       Arrays.fill(squares, 0);
       for (double[] values : latent) {
         BatchMath.addSquaredDistance(squares, 1, values, 0, count);
@@ -199,16 +199,20 @@ public final class DefensiveMixture {
       for (SphericalComponent component : part.components()) {
         component.addDensity(dimension, logUnit, squares, count, sums);
       }
+      double logWeight = Elementary.log(part.weight());
       for (int i = 0; i < count; i++) {
-        double log =
-            sums[i] > LEAST_PLAIN_SUM
-                ? logUnit + Elementary.log(sums[i])
-                : farLog(part, squares[i]);
-        double term = logFactors[i] + log;
-        if (term > out[i] - NEGLIGIBLE_LOG_TERM && term < Double.POSITIVE_INFINITY) {
-          out[i] = term > out[i] + NEGLIGIBLE_LOG_TERM ? term : Elementary.logAddExp(out[i], term);
+        boolean plain = sums[i] > LEAST_PLAIN_SUM && sums[i] < 1 / LEAST_PLAIN_SUM;
+        double log = logWeight + logFactors[i] + (plain ? logUnit : farLog(part, squares[i]));
+        if (Double.isFinite(log)) {
+          double factor = plain ? sums[i] : 1;
+          double ratio = Elementary.exp(-Math.abs(log - out[i]));
+          totals[i] = log > out[i] ? totals[i] * ratio + factor : totals[i] + factor * ratio;
+          out[i] = Math.max(out[i], log);
         }
       }
+    }
+    for (int i = 0; i < count; i++) {
+      out[i] += totals[i] > 0 ? Elementary.log(totals[i]) : 0;
     }
   }
 

@@ -84,7 +84,7 @@ public record ProposalComponent(Drawing drawing, Weighing weighing, double cost)
         count,
         POINTS_PER_TASK,
         (from, size) -> {
-          double[][] part = new double[axes.length][size];
+          double[][] part = Points.zeros(axes.length, size);
           drawing.draw(randoms[from / POINTS_PER_TASK], part, size);
           for (int axis = 0; axis < axes.length; axis++) {
             System.arraycopy(part[axis], 0, axes[axis], offset + from, size);

@@ -185,6 +185,9 @@ final class KernelTuning {
   /** Fewer points would make the held-out distance too noisy to compare models. */
   static final int LEAST_POINTS = 8000;
 
+  /** Fewer suffice on a line or a plane, which they cover densely. */
+  static final int LEAST_POINTS_PER_VARIABLE = 3000;
+
   /** Bounds the memory, and the cost of each pass over the sample. */
   static final int MOST_POINTS = 80_000;
 

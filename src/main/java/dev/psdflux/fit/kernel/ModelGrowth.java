@@ -119,8 +119,9 @@ public final class ModelGrowth {
     double perCenter =
         KernelTuning.POINTS_PER_CENTER + KernelTuning.POINTS_PER_COORDINATE * run.dimension;
     double wanted = perCenter * candidate.nextSize() * Math.sqrt(candidate.componentCount());
-    long total =
-        (long) Math.min(KernelTuning.MOST_POINTS, Math.max(KernelTuning.LEAST_POINTS, wanted));
+    int least =
+        Math.min(KernelTuning.LEAST_POINTS, KernelTuning.LEAST_POINTS_PER_VARIABLE * run.dimension);
+    long total = (long) Math.min(KernelTuning.MOST_POINTS, Math.max(least, wanted));
     int extra = run.afford(total - sample.size(), KernelTuning.STEP_EVALUATION_SHARE);
     if (extra > sample.size() / KernelTuning.LEAST_DRAW_DIVISOR) {
       MixtureProposal proposal = transport.proposal(target.walls());

@@ -130,7 +130,8 @@ public final class UnconstrainedTarget {
     return new Slopes(finiteOrNone(heights(axes, logs)), Dense.transpose(slopes));
   }
 
-  private static double[] finiteOrNone(double[] heights) {
+  /** Replaces NaN and infinity by no density, in place. */
+  public static double[] finiteOrNone(double[] heights) {
     for (int i = 0; i < heights.length; i++) {
       heights[i] = Double.isFinite(heights[i]) ? heights[i] : Double.NEGATIVE_INFINITY;
     }

@@ -113,8 +113,7 @@ final class MultiscaleScan {
     if (tested.length == 0) {
       return List.of();
     }
-    double[][] axes =
-        Dense.transpose(Arrays.stream(tested).mapToObj(points::get).toArray(double[][]::new));
+    double[][] axes = axesOf(tested);
     double[] likeliest = new double[tested.length];
     Arrays.fill(likeliest, Double.NEGATIVE_INFINITY);
     Mode[] toward = new Mode[tested.length];
@@ -127,15 +126,12 @@ final class MultiscaleScan {
         }
       }
     }
-    double[][] stepped = new double[tested.length][];
-    Arrays.setAll(
-        stepped,
-        i ->
-            Points.step(
-                points.get(tested[i]),
-                BASIN_STEP,
-                Points.step(toward[i].point(), -1, points.get(tested[i]))));
-    double[] nearer = target.heights(stepped);
+    for (int axis = 0; axis < axes.length; axis++) {
+      for (int i = 0; i < tested.length; i++) {
+        axes[axis][i] += BASIN_STEP * (toward[i].point()[axis] - axes[axis][i]);
+      }
+    }
+    double[] nearer = UnconstrainedTarget.finiteOrNone(target.rawHeights(axes));
     return starts(
         IntStream.range(0, tested.length)
             .filter(i -> nearer[i] < heights.get(tested[i]) - BASIN_DROP)
@@ -172,8 +168,7 @@ final class MultiscaleScan {
    * far from every higher point is likely to be near a mode of its own.
    */
   private int[] byNearestBetterDistance(int[] descending) {
-    double[][] axes =
-        Dense.transpose(Arrays.stream(descending).mapToObj(points::get).toArray(double[][]::new));
+    double[][] axes = axesOf(descending);
     for (double[] values : axes) {
       int[] byValue = Points.largest(values, values.length);
       for (int rank = 0; rank < byValue.length; rank++) {
@@ -192,6 +187,12 @@ final class MultiscaleScan {
     return Arrays.stream(Points.largest(isolation, isolation.length))
         .map(i -> descending[i])
         .toArray();
+  }
+
+  private double[][] axesOf(int[] indices) {
+    double[][] rows = new double[indices.length][];
+    Arrays.setAll(rows, i -> points.get(indices[i]));
+    return Dense.transpose(rows);
   }
 
   private void scanBatch(int count) {
