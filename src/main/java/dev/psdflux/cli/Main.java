@@ -80,9 +80,13 @@ public final class Main {
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.defaultLogLevel", "warn");
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.log.dev.psdflux.server", "info");
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.showDateTime", "true");
+    System.getProperties().putIfAbsent("org.slf4j.simpleLogger.showThreadName", "false");
+  }
+
+  /** Dates the log, before its first use. Loading a calendar is too slow for a short command. */
+  static void dateLog() {
     System.getProperties()
         .putIfAbsent("org.slf4j.simpleLogger.dateTimeFormat", "yyyy-MM-dd'T'HH:mm:ss.SSSXXX");
-    System.getProperties().putIfAbsent("org.slf4j.simpleLogger.showThreadName", "false");
   }
 
   static int run(Terminal terminal, String... arguments) {

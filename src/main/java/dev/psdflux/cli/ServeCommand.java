@@ -66,6 +66,7 @@ final class ServeCommand implements Action {
 
   @Override
   public void run(Terminal terminal) {
+    Main.dateLog();
     ServerConfig config = config();
     Map<String, Model> models = new LinkedHashMap<>();
     inputs(terminal)

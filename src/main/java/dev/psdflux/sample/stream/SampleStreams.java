@@ -28,14 +28,8 @@ import reactor.core.publisher.Mono;
 public final class SampleStreams {
   private final Model model;
   private final Backend backend;
-  private final Map<Cost, AtomicReference<Lane>> paces;
-
-  /** The options that decide what a block costs. */
-  private record Cost(
-      SampleOptions.Correction correction,
-      SampleOptions.Engine engine,
-      boolean logDensity,
-      boolean cells) {}
+  // By the options that decide what a block costs. A record's first hash would slow a start.
+  private final Map<List<?>, AtomicReference<Lane>> paces;
 
   /** Creates the streams, and builds nothing yet. */
   public SampleStreams(Model model) {
@@ -47,7 +41,7 @@ public final class SampleStreams {
     this(fitted, new FittedBackend(fitted, sampler), new ConcurrentHashMap<>());
   }
 
-  private SampleStreams(Model model, Backend backend, Map<Cost, AtomicReference<Lane>> paces) {
+  private SampleStreams(Model model, Backend backend, Map<List<?>, AtomicReference<Lane>> paces) {
     this.model = model;
     this.backend = backend;
     this.paces = paces;
@@ -203,8 +197,8 @@ public final class SampleStreams {
 
   private Blocks blocks(Backend.Filler filler, SampleOptions options) {
     int columns = backend.variables().size() + Backend.extraColumns(options);
-    Cost cost =
-        new Cost(
+    List<?> cost =
+        List.of(
             options.correction(),
             options.engine(),
             options.logDensity(),
