@@ -156,11 +156,8 @@ final class SampleCommand implements Action {
       Model fitted = givenTable == null ? whole.given(values) : whole;
       terminal.warnOf(fitted.report(), "");
       SampleOptions options = withRho(asked, fitted, terminal);
-      if (givenTable != null) {
-        long rows = table.length / whole.inputs().size();
-        options = options.withLimit(Math.min(rows, options.limit().orElse(rows)));
-      }
       SampleStreams streams = new SampleStreams(fitted);
+      options = givenTable == null ? options : streams.limitedTo(table, options);
       List<String> names = streams.columns(options);
       SampleEncoder encoder =
           columns.isGiven()
@@ -168,11 +165,9 @@ final class SampleCommand implements Action {
                   chosen.encoder(Arrays.stream(kept).mapToObj(names::get).toList(), options), kept)
               : chosen.encoder(names, options);
       announce(options, destination, terminal);
-      SampleOptions stream = options;
-      new SamplePump(encoder, stream, terminal)
+      new SamplePump(encoder, options, terminal)
           .drain(
-              givenTable == null ? streams.reader(stream) : streams.reader(stream, table),
-              () -> givenTable == null ? streams.batches(stream) : streams.batches(stream, table),
+              givenTable == null ? streams.reader(options) : streams.reader(options, table),
               destination);
     }
   }

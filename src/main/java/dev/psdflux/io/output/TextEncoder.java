@@ -3,6 +3,7 @@ package dev.psdflux.io.output;
 import dev.psdflux.api.Batch;
 import dev.psdflux.io.text.JsonText;
 import dev.psdflux.io.text.NumberText;
+import dev.psdflux.io.text.ShortestDecimal;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.List;
@@ -61,7 +62,7 @@ final class TextEncoder implements SampleEncoder {
 
   @Override
   public int room(Batch batch) {
-    return Math.multiplyExact(batch.size(), longestLine) + NumberText.ROOM;
+    return Math.multiplyExact(batch.size(), longestLine) + ShortestDecimal.ROOM;
   }
 
   @Override
@@ -71,11 +72,11 @@ final class TextEncoder implements SampleEncoder {
 
   int encode(double[] values, int rows, byte[] out) {
     int at = 0;
-    int next = 0;
+    ShortestDecimal numbers = new ShortestDecimal(values, rows * prefixes.length, digits);
     for (int row = 0; row < rows; row++) {
       for (byte[] prefix : prefixes) {
         at = put(prefix, out, at);
-        at = NumberText.write(values[next++], digits, out, at);
+        at = numbers.write(out, at);
       }
       at = put(lineEnd, out, at);
     }

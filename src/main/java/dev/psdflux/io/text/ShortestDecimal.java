@@ -4,6 +4,8 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.math.BigInteger;
 import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
+import java.util.function.DoubleFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,9 +15,18 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The method is Giulietti's (2020), "The Schubfach way to render doubles": the rounding interval
  * is scaled by a power of ten so that it holds at most one multiple of 10, and at least one
- * integer.
+ * integer. Each step runs over a whole run of numbers, which lets the processor overlap them. An
+ * instance serves one thread.
  */
-final class ShortestDecimal {
+public final class ShortestDecimal {
+  /** The bytes that {@link #write} may use for one number. */
+  public static final int ROOM = 32;
+
+  private static final int RUN = 256;
+  private static final int UNUSUAL = Integer.MIN_VALUE;
+  // The quick choice of digits works with this many bits of fraction, and errs by under 4 units.
+  private static final int FRACTION_BITS = 59;
+  private static final long DOUBT = 16;
   private static final int LEAST_POWER = -324;
   private static final int MOST_POWER = 292;
   private static final int DIGITS = 17;
@@ -46,13 +57,68 @@ final class ShortestDecimal {
     }
   }
 
-  private ShortestDecimal() {}
+  private final double[] values;
+  private final int count;
+  private final DoubleFunction<String> unusual;
+  // Of the numbers in the current run: 0.d x 10^point, where d is 17 digits in three parts.
+  private final int[] points;
+  private final long[] firsts;
+  private final long[] middles;
+  private final long[] lasts;
+  private int next;
 
-  /** Writes a normal double, and returns where it ends. It may spoil 32 bytes from the start on. */
-  static int write(double value, byte[] out, int start) {
-    long bits = Double.doubleToRawLongBits(value);
-    out[start] = '-';
-    int at = start + (int) (bits >>> 63);
+  /**
+   * Prepares to write the first {@code count} values in turn.
+   *
+   * @param unusual gives the text of numbers that are whole, subnormal or not finite
+   */
+  public ShortestDecimal(double[] values, int count, DoubleFunction<String> unusual) {
+    this.values = values;
+    this.count = count;
+    this.unusual = unusual;
+    points = new int[Math.min(RUN, count)];
+    firsts = new long[points.length];
+    middles = new long[points.length];
+    lasts = new long[points.length];
+  }
+
+  /** Writes the next value as ASCII, and returns where it ends. */
+  public int write(byte[] out, int start) {
+    int place = next & (RUN - 1);
+    if (place == 0) {
+      findDigits(Math.min(RUN, count - next));
+    }
+    double value = values[next++];
+    if (points[place] != UNUSUAL) {
+      out[start] = '-';
+      return layOut(place, out, start + (int) (Double.doubleToRawLongBits(value) >>> 63));
+    }
+    byte[] text = unusual.apply(value).getBytes(StandardCharsets.US_ASCII);
+    System.arraycopy(text, 0, out, start, text.length);
+    return start + text.length;
+  }
+
+  private void findDigits(int size) {
+    for (int i = 0; i < size; i++) {
+      double value = values[next + i];
+      if (Math.abs(value) >= Double.MIN_NORMAL && value != Math.rint(value)) {
+        scale(Double.doubleToRawLongBits(value), i);
+      } else {
+        points[i] = UNUSUAL;
+      }
+    }
+    for (int i = 0; i < size; i++) {
+      long upper = Math.multiplyHigh(lasts[i], 0x55E6_3B88_C230_E77FL) >>> 25;
+      firsts[i] = (upper * 1_441_151_881L) >>> 57;
+      middles[i] = upper - firsts[i] * TEN_TO_8;
+      lasts[i] -= upper * TEN_TO_8;
+    }
+    spread(middles, size);
+    spread(lasts, size);
+  }
+
+  /** Finds the point of a normal double, and leaves all of its digits in the last part. */
+  private void scale(long bits, int place) {
     int exponent = (int) (bits >>> 52 & 0x7ff) - 1075;
     long mantissa = (bits & (HIDDEN_BIT - 1)) | HIDDEN_BIT;
     // Just below a power of two, the doubles are twice as close.
@@ -64,16 +130,48 @@ final class ShortestDecimal {
       POWERS[k - LEAST_POWER] = power;
     }
     int shift = exponent + floorLog2OfTenTo(-k) + 2;
-    // These are in quarters. An odd mantissa's interval leaves out its ends.
-    long middle = power.times((4 * mantissa) << shift);
-    long lowest = power.times((4 * mantissa - (uneven ? 1 : 2)) << shift) + (mantissa & 1);
-    long highest = power.times((4 * mantissa + 2) << shift) - (mantissa & 1);
-    long digits = shortest(lowest, middle, highest);
+    long digits = uneven ? -1 : quickly(power, mantissa, shift);
+    if (digits < 0) {
+      // These are in quarters. An odd mantissa's interval leaves out its ends.
+      digits =
+          shortest(
+              power.times((4 * mantissa - (uneven ? 1 : 2)) << shift) + (mantissa & 1),
+              power.times((4 * mantissa) << shift),
+              power.times((4 * mantissa + 2) << shift) - (mantissa & 1));
+    }
     long short16 = (digits - TEN_TO_16) >> 63;
-    return layOut(digits + (9 * digits & short16), k + DIGITS + (int) short16, out, at);
+    lasts[place] = digits + (9 * digits & short16);
+    points[place] = k + DIGITS + (int) short16;
   }
 
-  // Each choice is as good as random, so masks stand in for branches.
+  /**
+   * Chooses the digits from one product, since an even interval reaches half the power to each
+   * side. Returns -1 near a tie. Each choice is as good as random, so masks stand in for branches.
+   */
+  private static long quickly(Power power, long mantissa, int shift) {
+    long factor = mantissa << shift;
+    long low = ((power.high * factor) >>> 1) + Math.multiplyHigh(power.low, factor);
+    long whole = Math.multiplyHigh(power.high, factor) + (low >>> 63);
+    long fraction = (low & LOW_63) >> (63 - FRACTION_BITS);
+    long reach = power.high >> (65 - FRACTION_BITS - shift);
+    long tens = Math.multiplyHigh(whole, 0x1999_9999_9999_999AL) * 10;
+    long aboveTens = (whole - tens) << FRACTION_BITS | fraction;
+    // Each is negative if its choice holds.
+    long down = aboveTens - reach;
+    long up = (10L << FRACTION_BITS) - aboveTens - reach;
+    long roundUp = (1L << (FRACTION_BITS - 1)) - fraction;
+    if (isInDoubt(down) || isInDoubt(up) || isInDoubt(roundUp)) {
+      return -1;
+    }
+    long nearest = whole + (roundUp >>> 63);
+    long shorter = tens + (10 & (up >> 63));
+    return nearest ^ ((nearest ^ shorter) & ((down | up) >> 63));
+  }
+
+  private static boolean isInDoubt(long margin) {
+    return ((margin + DOUBT) & -(2 * DOUBT)) == 0;
+  }
+
   private static long shortest(long lowest, long middle, long highest) {
     long below = middle >> 2;
     long roundsUp = (2 - (middle & 3) - (below & 1)) >>> 63;
@@ -85,12 +183,12 @@ final class ShortestDecimal {
     return tens ^ ((tens ^ nearest) & tensOut);
   }
 
-  /** Writes 0.d x 10^point, for exactly 17 digits d, without their trailing zeros. */
-  private static int layOut(long digits, int point, byte[] out, int start) {
-    long upper = Math.multiplyHigh(digits, 0x55E6_3B88_C230_E77FL) >>> 25;
-    int first = (int) ((upper * 1_441_151_881L) >>> 57);
-    long middle = eightDigits(upper - first * TEN_TO_8);
-    long last = eightDigits(digits - upper * TEN_TO_8);
+  /** Writes a number's digits without their trailing zeros. */
+  private int layOut(int place, byte[] out, int start) {
+    int point = points[place];
+    long first = firsts[place];
+    long middle = middles[place];
+    long last = lasts[place];
     int length =
         last != 0
             ? DIGITS - Long.numberOfLeadingZeros(last) / 8
@@ -115,14 +213,20 @@ final class ShortestDecimal {
     return scientific ? writeExponent(point - 1, out, end) : end;
   }
 
-  /** Returns a digit in each byte, first lowest, by halving all the parts of a word at once. */
-  private static long eightDigits(long number) {
-    long high = (number * 109_951_163L) >>> 40;
-    long fours = high | (number - high * 10_000) << 32;
-    long hundreds = ((fours * 10_486) >>> 20) & 0x7F_0000_007FL;
-    long twos = hundreds | (fours - hundreds * 100) << 16;
-    long tens = ((twos * 103) >>> 10) & 0x000F_000F_000F_000FL;
-    return tens | (twos - tens * 10) << 8;
+  /** Puts a digit in each byte, first lowest, by halving all the parts of a word at once. */
+  private static void spread(long[] numbers, int size) {
+    for (int i = 0; i < size; i++) {
+      long high = (numbers[i] * 109_951_163L) >>> 40;
+      numbers[i] = high | (numbers[i] - high * 10_000) << 32;
+    }
+    for (int i = 0; i < size; i++) {
+      long hundreds = ((numbers[i] * 10_486) >>> 20) & 0x7F_0000_007FL;
+      numbers[i] = hundreds | (numbers[i] - hundreds * 100) << 16;
+    }
+    for (int i = 0; i < size; i++) {
+      long tens = ((numbers[i] * 103) >>> 10) & 0x000F_000F_000F_000FL;
+      numbers[i] = tens | (numbers[i] - tens * 10) << 8;
+    }
   }
 
   private static int writeExponent(int exponent, byte[] out, int start) {

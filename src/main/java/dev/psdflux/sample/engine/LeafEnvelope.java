@@ -93,12 +93,23 @@ final class LeafEnvelope implements Engine {
     for (int axis = 0; axis < dimension; axis++) {
       place(random, picks, count, axis, axes[axis], first);
     }
-    int waiting = alreadyWaiting;
+    int[] rows = scratch.rows;
+    int above = 0;
     for (int i = 0; i < count; i++) {
-      if ((picks[i] & 1) != 0) {
-        int verdict = tryAboveFloor(random, picks[i] >> 1, axes, first + i, scratch, waiting);
-        waiting += verdict >= 0 ? verdict : propose(random, axes, first + i, scratch, waiting);
-      }
+      int pick = picks[i];
+      picks[above] = pick >> 1;
+      rows[above] = first + i;
+      above += pick & 1;
+    }
+    // Reading the squeezes in a loop of their own overlaps their cache misses too.
+    double[] levels = scratch.values;
+    for (int j = 0; j < above; j++) {
+      levels[j] = level(random, picks[j]);
+    }
+    int waiting = alreadyWaiting;
+    for (int j = 0; j < above; j++) {
+      int verdict = tryAboveFloor(random, picks[j], levels[j], axes, rows[j], scratch, waiting);
+      waiting += verdict >= 0 ? verdict : propose(random, axes, rows[j], scratch, waiting);
     }
     return waiting;
   }
@@ -111,8 +122,12 @@ final class LeafEnvelope implements Engine {
   private void place(
       UniformRandomProvider random, int[] picks, int count, int axis, double[] out, int first) {
     for (int i = 0; i < count; i++) {
+      out[first + i] = offset(random);
+    }
+    // A loop this short has many of its cache misses in flight at once.
+    for (int i = 0; i < count; i++) {
       int at = 2 * ((picks[i] >> 1) * dimension + axis);
-      out[first + i] = boxes[at] + boxes[at + 1] * offset(random);
+      out[first + i] = boxes[at] + boxes[at + 1] * out[first + i];
     }
   }
 
@@ -128,17 +143,25 @@ final class LeafEnvelope implements Engine {
         }
         return 0;
       }
-      int verdict = tryAboveFloor(random, pick >> 1, axes, row, scratch, place);
+      int verdict =
+          tryAboveFloor(random, pick >> 1, level(random, pick >> 1), axes, row, scratch, place);
       if (verdict >= 0) {
         return verdict;
       }
     }
   }
 
+  /** Returns a uniform height between a leaf's floor and its ceiling. */
+  private double level(UniformRandomProvider random, int leaf) {
+    int at = leaf * (SLOPES + dimension);
+    return squeezes[at + FLOOR] + squeezes[at + GAP] * random.nextDouble();
+  }
+
   // Returns 0 to accept, -1 to reject, or 1 after queueing the point at this place of the scratch.
   private int tryAboveFloor(
       UniformRandomProvider random,
       int leaf,
+      double level,
       double[][] axes,
       int row,
       Scratch scratch,
@@ -151,7 +174,6 @@ final class LeafEnvelope implements Engine {
       axes[axis][row] = boxes[box] + boxes[box + 1] * offset;
       linear += squeezes[at + SLOPES + axis] * offset;
     }
-    double level = squeezes[at + FLOOR] + squeezes[at + GAP] * random.nextDouble();
     double excess = Math.abs(linear) - Math.sqrt(level);
     if (Math.abs(excess) > squeezes[at + REMAINDER]) {
       return excess > 0 ? 0 : -1;

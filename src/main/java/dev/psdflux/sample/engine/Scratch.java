@@ -27,6 +27,9 @@ final class Scratch {
   /** Free for the caller: a table entry for each proposal. */
   final int[] picks = new int[CHUNK];
 
+  /** Free for the caller: a row for each proposal. */
+  final int[] rows = new int[CHUNK];
+
   private final double[] exponents;
   private final double[] kernels;
   private final double[][] positive;
@@ -49,7 +52,7 @@ final class Scratch {
   /** Returns about how much memory this takes. */
   long bytes() {
     return (long) Double.BYTES
-        * (CHUNK * (points.length + 4L + 2L * positive.length) + 2L * kernels.length);
+        * (CHUNK * (points.length + 5L + 2L * positive.length) + 2L * kernels.length);
   }
 
   /** Evaluates by whichever loop order is faster, so the last bits depend on the count. */

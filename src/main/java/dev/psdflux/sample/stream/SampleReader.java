@@ -2,9 +2,9 @@ package dev.psdflux.sample.stream;
 
 import dev.psdflux.api.Batch;
 import dev.psdflux.api.SampleIterator;
-import java.util.Arrays;
 import java.util.NoSuchElementException;
 import java.util.Objects;
+import java.util.function.Supplier;
 
 /** A stream read on the caller's thread, one thread at a time. It allocates nothing per sample. */
 public final class SampleReader implements SampleIterator {
@@ -30,19 +30,24 @@ public final class SampleReader implements SampleIterator {
     return blocks.blockRows();
   }
 
-  /** Returns the rest of a block that has not been begun. The next call may overwrite it. */
-  public Batch nextBlock() {
+  /**
+   * Passes over the next block, which must not have been begun, and returns the work of drawing it.
+   * That may run on any thread.
+   *
+   * @param room holds a whole block, and the batch may keep it
+   */
+  public Supplier<Batch> deferBlock(double[] room) {
     long start = nextIndex;
-    if (taken < buffered || !refill()) {
+    int rows = blocks.rowsFrom(start);
+    if (taken < buffered || rows == 0) {
       throw new NoSuchElementException();
     }
-    taken = buffered;
-    int length = buffered * columns();
-    return new RowBatch(
-        start,
-        buffered,
-        columns(),
-        length == buffer.length ? buffer : Arrays.copyOf(buffer, length));
+    nextIndex += rows;
+    return () -> {
+      double[] values = rows * columns() == room.length ? room : new double[rows * columns()];
+      blocks.fill(start, values);
+      return new RowBatch(start, rows, columns(), values);
+    };
   }
 
   /**

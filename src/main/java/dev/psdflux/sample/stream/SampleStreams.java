@@ -82,14 +82,15 @@ public final class SampleStreams {
    *
    * @param table the inputs, row by row
    */
-  public Flux<Batch> batches(SampleOptions options, double[] table) {
-    Blocks blocks = blocks(options, table);
-    return Flux.create(sink -> BlockPump.feed(blocks, options.threads(), sink));
+  public SampleReader reader(SampleOptions options, double[] table) {
+    Backend.Filler filler = family().filler(options, table);
+    return new SampleReader(blocks(filler, limitedTo(table, options)));
   }
 
-  /** Returns a reader of the same samples, which draws on its caller's thread. */
-  public SampleReader reader(SampleOptions options, double[] table) {
-    return new SampleReader(blocks(options, table));
+  /** Returns the options with the limit that a table's rows set. */
+  public SampleOptions limitedTo(double[] table, SampleOptions options) {
+    long rows = table.length / model.inputs().size();
+    return options.withLimit(Math.min(rows, options.limit().orElse(rows)));
   }
 
   /** Returns a sampler of a family that takes new inputs with each sample. */
@@ -183,12 +184,6 @@ public final class SampleStreams {
       return family;
     }
     throw new PsdFluxException(ErrorCode.BAD_REQUEST, "the model has no inputs");
-  }
-
-  private Blocks blocks(SampleOptions options, double[] table) {
-    Backend.Filler filler = family().filler(options, table);
-    long rows = table.length / model.inputs().size();
-    return blocks(filler, options.withLimit(Math.min(rows, options.limit().orElse(rows))));
   }
 
   private Blocks blocks(SampleOptions options) {

@@ -11,12 +11,12 @@ import org.junit.jupiter.api.Test;
 /** Compares with Jackson's strings, which come from an independent implementation. */
 class ShortestDecimalTest {
   private static void check(double value) {
-    byte[] out = new byte[3 + NumberText.ROOM];
+    byte[] out = new byte[3 + ShortestDecimal.ROOM];
     String written =
         new String(
             out,
             3,
-            NumberText.write(value, NumberText::plain, out, 3) - 3,
+            new ShortestDecimal(new double[] {value}, 1, NumberText::plain).write(out, 3) - 3,
             StandardCharsets.US_ASCII);
     if (!written.equals(NumberText.plain(value))) {
       assertThat(written).isEqualTo(NumberText.plain(value));
@@ -33,6 +33,26 @@ class ShortestDecimalTest {
       // Few bits after the point make ties.
       check((random.nextLong() >>> 11) / (double) (1 << random.nextInt(6)));
     }
+  }
+
+  @Test
+  void manyNumbersInTurnAgreeWhateverLiesBetweenThem() {
+    Random random = new Random(2);
+    double[] odd = {0, -0.0, 7, -1e300, Double.NaN, Double.NEGATIVE_INFINITY, Double.MIN_VALUE};
+    double[] values = new double[1000];
+    for (int i = 0; i < values.length; i++) {
+      values[i] = random.nextInt(5) == 0 ? odd[random.nextInt(odd.length)] : random.nextGaussian();
+    }
+    int count = values.length - 3;
+    ShortestDecimal numbers = new ShortestDecimal(values, count, NumberText::json);
+    byte[] out = new byte[count * NumberText.MAX_LENGTH + ShortestDecimal.ROOM];
+    StringBuilder expected = new StringBuilder();
+    int end = 0;
+    for (int i = 0; i < count; i++) {
+      end = numbers.write(out, end);
+      expected.append(NumberText.json(values[i]));
+    }
+    assertThat(new String(out, 0, end, StandardCharsets.US_ASCII)).isEqualTo(expected.toString());
   }
 
   @Test
