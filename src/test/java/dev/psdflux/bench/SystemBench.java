@@ -59,16 +59,18 @@ final class SystemBench {
     try {
       String url = ChildJvm.url(server);
       PsdFluxClient client = PsdFluxClient.of(URI.create(url));
-      SampleOptions run = LATE.withLimit(10_000_000);
-      double local = Timing.drain(ring.batches(run));
       // The server's compiler needs some seconds of traffic.
       client.batches("ring", LATE.withLimit(200_000_000)).blockLast();
+      SampleOptions run = LATE.withLimit(30_000_000);
+      IntToDoubleFunction local = turn -> Timing.drainOnce(ring.batches(run));
       print(
           "Binary WebSocket to a plain socket, share of the in-process rate",
-          local / plainSocket(url));
+          median(7, turn -> local.applyAsDouble(turn) / plainSocket(url)));
       print(
           "Binary WebSocket to the Java client, share of the in-process rate",
-          local / Timing.drain(client.batches("ring", run)));
+          median(
+              11,
+              turn -> local.applyAsDouble(turn) / Timing.drainOnce(client.batches("ring", run))));
       print(
           "First sample from a warm server, new connection, ms",
           1e3
@@ -82,7 +84,7 @@ final class SystemBench {
     }
   }
 
-  private static double plainSocket(String url) throws IOException {
+  private static double plainSocket(String url) {
     try (Socket socket =
         RawSockets.open(
             url, "{'type':'open','model':'ring','format':'f64','start':" + LATE.start() + "}")) {
@@ -96,6 +98,8 @@ final class SystemBench {
               throw new UncheckedIOException(failure);
             }
           });
+    } catch (IOException failure) {
+      throw new UncheckedIOException(failure);
     }
   }
 

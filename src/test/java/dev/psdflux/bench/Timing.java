@@ -51,7 +51,16 @@ final class Timing {
 
   /** Returns the median nanoseconds per sample of a finite stream. */
   static double drain(Flux<Batch> batches) {
-    return nanosPerItem(() -> batches.reduce(0L, (count, batch) -> count + batch.size()).block());
+    return nanosPerItem(() -> count(batches));
+  }
+
+  /** Does the same from one pass, of a long stream that is warm. */
+  static double drainOnce(Flux<Batch> batches) {
+    return turn(() -> count(batches));
+  }
+
+  private static long count(Flux<Batch> batches) {
+    return batches.reduce(0L, (count, batch) -> count + batch.size()).block();
   }
 
   static double seconds(Runnable work) {

@@ -14,8 +14,8 @@ import reactor.core.publisher.Operators;
  *
  * <p>Reactor's ordered merges prefetch before any demand, and wake a thread for each block, which
  * takes as long as drawing it. Here a worker starts only under demand, draws and emits blocks for a
- * short turn, and then queues again behind the other streams. It takes a costly block to a slower
- * {@link Lane}.
+ * short turn, and then queues again if other streams are at work. It takes a costly block to a
+ * slower {@link Lane}.
  */
 final class BlockPump {
 
@@ -96,7 +96,7 @@ final class BlockPump {
     long began = System.nanoTime();
     try {
       for (BooleanSupplier job = nextJob(); job != null && job.getAsBoolean(); job = nextJob()) {
-        if (System.nanoTime() - began > TURN_NANOS) {
+        if (System.nanoTime() - began > TURN_NANOS && Lane.QUICK.isCrowded()) {
           Lane.QUICK.execute(this::takeTurn);
           return;
         }

@@ -4,8 +4,7 @@ import dev.psdflux.api.Batch;
 import dev.psdflux.io.text.JsonText;
 import dev.psdflux.io.text.NumberText;
 import dev.psdflux.server.protocol.ClientMessage.Format;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
+import java.nio.DoubleBuffer;
 
 /** Cuts batches into frames. */
 final class SampleFrames {
@@ -35,12 +34,10 @@ final class SampleFrames {
   }
 
   private static Frame binary(Batch batch, int firstRow, int rows) {
-    int numbers = rows * batch.columns();
-    ByteBuffer bytes =
-        ByteBuffer.allocate(Long.BYTES + numbers * Double.BYTES).order(ByteOrder.LITTLE_ENDIAN);
-    bytes.putLong(batch.start() + firstRow);
-    bytes.asDoubleBuffer().put(batch.values(), firstRow * batch.columns(), numbers);
-    return new Frame.Binary(bytes.array());
+    int columns = batch.columns();
+    return new Frame.Binary(
+        batch.start() + firstRow,
+        DoubleBuffer.wrap(batch.values(), firstRow * columns, rows * columns));
   }
 
   private static Frame json(Batch batch, int firstRow, int rows) {

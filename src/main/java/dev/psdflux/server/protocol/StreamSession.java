@@ -19,6 +19,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -47,7 +48,7 @@ public final class StreamSession {
 
   private final Models models;
   private final Scheduler scheduler;
-  private final Scheduler.Worker worker;
+  private final Executor worker;
   private final Scheduler slowWork;
   private final Scheduler parsing;
   private final Sinks.Empty<Void> over = Sinks.empty();
@@ -71,6 +72,7 @@ public final class StreamSession {
   private long demand;
   private boolean sampling;
   private boolean ended;
+  private volatile boolean binary;
 
   private record Opened(ServedModel model, SampleOptions options) {}
 
@@ -78,11 +80,18 @@ public final class StreamSession {
    * Creates a session.
    *
    * @param scheduler runs the short tasks, each of at most a few frames
+   * @param socketThread runs them once the stream is binary. They then only copy bytes, which costs
+   *     less than waking another thread
    * @param slowWork prepares streams
    * @param parsing parses long messages, few at a time since that takes several times their size
    */
   public StreamSession(
-      Models models, Usage usage, Scheduler scheduler, Scheduler slowWork, Scheduler parsing) {
+      Models models,
+      Usage usage,
+      Scheduler scheduler,
+      Executor socketThread,
+      Scheduler slowWork,
+      Scheduler parsing) {
     this.parsing = parsing;
     record = usage.newStream("socket");
     activity = usage.streams.share();
@@ -90,7 +99,8 @@ public final class StreamSession {
     spares = usage.spares;
     this.models = models;
     this.scheduler = scheduler;
-    this.worker = scheduler.createWorker();
+    Executor shared = scheduler::schedule;
+    worker = new SerialExecutor(task -> (binary ? socketThread : shared).execute(task));
     this.slowWork = slowWork;
     work.add(backlog);
   }
@@ -106,7 +116,6 @@ public final class StreamSession {
             signal -> {
               record.end("left");
               work.dispose();
-              worker.dispose();
               over.tryEmitEmpty();
             });
   }
@@ -227,6 +236,7 @@ public final class StreamSession {
           opened = new Opened(served, options);
           samples.connect(newBacklog(opened, values, options.start()), columns.size());
           announce(ready);
+          binary = open.format() == ClientMessage.Format.F64;
         });
   }
 
@@ -295,15 +305,14 @@ public final class StreamSession {
   /** Changes the state on the worker, then sends whatever that made possible. */
   private void run(Runnable change) {
     try {
-      worker.schedule(() -> step(change));
-    } catch (RejectedExecutionException sessionIsOver) {
+      worker.execute(() -> step(change));
+    } catch (RejectedExecutionException serverHasStopped) {
       work.dispose();
     }
   }
 
   private void step(Runnable change) {
     try {
-      // A worker that is being disposed drops its tasks in no order.
       if (!ended && !work.isDisposed()) {
         change.run();
         pump();

@@ -51,8 +51,9 @@ final class SocketWriter extends BaseSubscriber<Frame> {
 
   private ChannelFuture write(Frame frame) {
     if (frame instanceof Frame.Binary binary) {
-      return channel.writeAndFlush(
-          new BinaryWebSocketFrame(Unpooled.wrappedBuffer(binary.payload())));
+      ByteBuf payload = channel.alloc().ioBuffer(binary.length()).writerIndex(binary.length());
+      binary.writeTo(payload.nioBuffer());
+      return channel.writeAndFlush(new BinaryWebSocketFrame(payload));
     }
     if (frame instanceof Frame.Close close) {
       return channel

@@ -16,6 +16,7 @@ import io.netty.handler.codec.http.websocketx.BinaryWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketFrameDecoder;
+import io.netty.handler.flush.FlushConsolidationHandler;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
@@ -28,7 +29,10 @@ import reactor.netty.http.server.HttpServerResponse;
 import reactor.netty.http.server.WebsocketServerSpec;
 import reactor.netty.http.websocket.WebsocketInbound;
 
-/** Joins WebSocket connections to sessions. The event loop only copies bytes. */
+/**
+ * Joins WebSocket connections to sessions. The event loop only copies bytes, and cuts binary
+ * frames.
+ */
 public final class StreamSocket {
   private static final String DECODER = "wsdecoder";
   private static final long LONGEST_GRACE_SECONDS = 10;
@@ -78,12 +82,17 @@ public final class StreamSocket {
       Connection connection,
       Optional<PsdFluxException> refusal,
       Runnable onClosed) {
+    Channel channel = connection.channel();
     StreamSession session =
         new StreamSession(
-            models, usage, Schedulers.parallel(), Schedulers.boundedElastic(), Schedulers.single());
+            models,
+            usage,
+            Schedulers.parallel(),
+            channel.eventLoop(),
+            Schedulers.boundedElastic(),
+            Schedulers.single());
     refusal.ifPresent(session::fail);
     CloseHandshake handshake = new CloseHandshake(mostBytes, session::fail);
-    Channel channel = connection.channel();
     InboundMeter meter = new InboundMeter(channel, usage, messageGrace, handshake::stopListening);
     MessageDecoder decoder = new MessageDecoder(mostBytes, meter);
     meter.onStop(decoder::trim);
@@ -96,6 +105,8 @@ public final class StreamSocket {
     pipeline
         .addAfter(DECODER, null, new PingResponder())
         .addAfter(DECODER, null, new PeerWatch(config));
+    // The frames of a block then leave in one system call, and wake the client once.
+    pipeline.addFirst(new FlushConsolidationHandler(StreamSession.WINDOW, true));
     connection.addHandlerLast(handshake);
     Link link = new Link(session, connection);
     links.add(link);

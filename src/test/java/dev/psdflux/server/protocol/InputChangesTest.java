@@ -49,7 +49,13 @@ class InputChangesTest {
     final Queue<Runnable> draws = new ArrayDeque<>();
     final Scheduler scheduler = Schedulers.fromExecutor(tasks::add, true);
     final StreamSession session =
-        new StreamSession(this, new Usage(ServerConfig.DEFAULT), scheduler, scheduler, scheduler);
+        new StreamSession(
+            this,
+            new Usage(ServerConfig.DEFAULT),
+            scheduler,
+            scheduler::schedule,
+            scheduler,
+            scheduler);
     final TestSubscriber<Frame> socket =
         TestSubscriber.builder().initialRequest(StreamSession.WINDOW).build();
     int read;
@@ -119,8 +125,8 @@ class InputChangesTest {
       }
       Frame frame = frames.get(read++);
       if (frame instanceof Frame.Binary binary) {
-        double[] rows = SavedFits.doubles(binary.payload(), Long.BYTES);
-        assertThat(ByteBuffer.wrap(binary.payload()).order(ByteOrder.LITTLE_ENDIAN).getLong())
+        double[] rows = SavedFits.doubles(Payloads.of(binary), Long.BYTES);
+        assertThat(ByteBuffer.wrap(Payloads.of(binary)).order(ByteOrder.LITTLE_ENDIAN).getLong())
             .isEqualTo(next);
         assertThat(rows).isEqualTo(expected(value, next, rows.length));
         next += rows.length;

@@ -48,7 +48,7 @@ class SampleFeedTest {
         Frame frame = feed.poll(true);
         moved = frame != null || !tasks.isEmpty();
         if (frame instanceof Frame.Binary binary) {
-          double[] values = SavedFits.doubles(binary.payload(), Long.BYTES);
+          double[] values = SavedFits.doubles(Payloads.of(binary), Long.BYTES);
           long first = start + received;
           assertThat(values)
               .isEqualTo(

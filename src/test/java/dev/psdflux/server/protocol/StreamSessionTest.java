@@ -30,7 +30,13 @@ class StreamSessionTest {
     final Queue<Runnable> tasks = new ArrayDeque<>();
     final Scheduler scheduler = Schedulers.fromExecutor(tasks::add, true);
     final StreamSession session =
-        new StreamSession(models, new Usage(ServerConfig.DEFAULT), scheduler, scheduler, scheduler);
+        new StreamSession(
+            models,
+            new Usage(ServerConfig.DEFAULT),
+            scheduler,
+            scheduler::schedule,
+            scheduler,
+            scheduler);
     final TestSubscriber<Frame> socket;
 
     Peer(long framesTaken) {
@@ -63,7 +69,7 @@ class StreamSessionTest {
       long next = start;
       for (Frame frame : frames()) {
         if (frame instanceof Frame.Binary binary) {
-          ByteBuffer bytes = ByteBuffer.wrap(binary.payload()).order(ByteOrder.LITTLE_ENDIAN);
+          ByteBuffer bytes = ByteBuffer.wrap(Payloads.of(binary)).order(ByteOrder.LITTLE_ENDIAN);
           assertThat(bytes.limit()).isBetween(24, 65_532);
           assertThat(bytes.getLong()).isEqualTo(next);
           next += bytes.remaining() / 16;
