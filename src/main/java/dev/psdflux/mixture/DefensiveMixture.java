@@ -37,6 +37,7 @@ public final class DefensiveMixture {
   // Beyond this or its inverse, a sum of densities is taken again in logs. So a part whose scale
   // underflows beside another's is negligible.
   private static final double LEAST_PLAIN_SUM = 1e-140;
+  private static final double UNDERFLOW = 699;
 
   private final int dimension;
   private final List<Part> parts;
@@ -195,15 +196,18 @@ public final class DefensiveMixture {
         BatchMath.addSquaredDistance(squares, 1, values, 0, count);
       }
       Arrays.fill(sums, 0);
-      double logUnit = part.components().get(0).logAtOrigin(dimension);
+      double[] logPeaks = new double[part.components().size()];
+      Arrays.setAll(logPeaks, j -> part.components().get(j).logAtOrigin(dimension));
+      double logUnit = logPeaks[0];
       for (SphericalComponent component : part.components()) {
         component.addDensity(dimension, logUnit, squares, count, sums);
       }
       double logWeight = Elementary.log(part.weight());
       for (int i = 0; i < count; i++) {
         boolean plain = sums[i] > LEAST_PLAIN_SUM && sums[i] < 1 / LEAST_PLAIN_SUM;
-        double log = logWeight + logFactors[i] + (plain ? logUnit : farLog(part, squares[i]));
-        if (Double.isFinite(log)) {
+        double log =
+            logWeight + logFactors[i] + (plain ? logUnit : farLog(part, logPeaks, squares[i]));
+        if (Double.isFinite(log) && log > out[i] - UNDERFLOW) {
           double factor = plain ? sums[i] : 1;
           double ratio = Elementary.exp(-Math.abs(log - out[i]));
           totals[i] = log > out[i] ? totals[i] * ratio + factor : totals[i] + factor * ratio;
@@ -216,11 +220,14 @@ public final class DefensiveMixture {
     }
   }
 
-  private double farLog(Part part, double square) {
-    return part.components().stream()
-        .mapToDouble(
-            component -> component.logAtOrigin(dimension) - component.logDecay(dimension, square))
-        .reduce(Double.NEGATIVE_INFINITY, Elementary::logAddExp);
+  private double farLog(Part part, double[] logPeaks, double square) {
+    double log = logPeaks[0] - part.components().get(0).logDecay(dimension, square);
+    for (int j = 1; j < logPeaks.length; j++) {
+      log =
+          Elementary.logAddExp(
+              log, logPeaks[j] - part.components().get(j).logDecay(dimension, square));
+    }
+    return log;
   }
 
   private static SphericalComponent pick(List<SphericalComponent> components, double uniform) {

@@ -71,14 +71,22 @@ final class Curve {
     return 2 * halfCurvatures[cell];
   }
 
-  /** Returns the cell in which an increasing curve takes this value. */
-  int cellOfValue(double y) {
-    int cell = y >= values[KNOTS] ? 2 : 0;
-    for (int stride = MIDDLE; stride > 0; stride >>= 1) {
-      // The sign bit as a mask, since a branch here would be mispredicted half of the time.
-      cell += stride & ~(int) (Double.doubleToRawLongBits(y - values[cell + stride]) >> 63);
+  /** Writes the cell in which an increasing curve takes each value. */
+  void cellsOfValues(double[] ys, int count, int[] cells) {
+    for (int i = 0; i < count; i++) {
+      cells[i] = ys[i] >= values[KNOTS] ? 2 : 0;
     }
-    return cell < KNOTS && y >= values[cell + 1] ? cell + 1 : cell;
+    // All the binary searches take each step together, so that none waits for its own last one.
+    for (int stride = MIDDLE; stride > 0; stride >>= 1) {
+      for (int i = 0; i < count; i++) {
+        // The sign bit as a mask, since a branch here would be mispredicted half of the time.
+        long sign = Double.doubleToRawLongBits(ys[i] - values[cells[i] + stride]) >> 63;
+        cells[i] += stride & ~(int) sign;
+      }
+    }
+    for (int i = 0; i < count; i++) {
+      cells[i] += cells[i] < KNOTS && ys[i] >= values[cells[i] + 1] ? 1 : 0;
+    }
   }
 
   /** Returns the slope where the curve takes this value. */

@@ -36,14 +36,18 @@ final class MarginalLayer implements Layer {
 
   @Override
   public void forward(double[][] axes, int count, double[] logJacobian) {
+    int[] cells = new int[count];
+    double[] slopes = new double[count];
     for (int j = 0; j < mapped.length; j++) {
       Curve curve = curves.get(j);
       double[] values = axes[mapped[j]];
+      curve.cellsOfValues(values, count, cells);
       for (int i = 0; i < count; i++) {
-        int cell = curve.cellOfValue(values[i]);
-        double slope = curve.slopeAtValue(cell, values[i]);
-        values[i] = curve.solve(cell, values[i], slope);
-        logJacobian[i] -= Elementary.log(slope);
+        slopes[i] = curve.slopeAtValue(cells[i], values[i]);
+        values[i] = curve.solve(cells[i], values[i], slopes[i]);
+      }
+      for (int i = 0; i < count; i++) {
+        logJacobian[i] -= Elementary.log(slopes[i]);
       }
     }
   }

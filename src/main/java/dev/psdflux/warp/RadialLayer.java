@@ -34,8 +34,10 @@ final class RadialLayer implements Layer {
   public void forward(double[][] axes, int count, double[] logJacobian) {
     double[] factor = new double[count];
     radii(axes, count, factor);
+    int[] cells = new int[count];
+    curve.cellsOfValues(factor, count, cells);
     for (int i = 0; i < count; i++) {
-      int cell = curve.cellOfValue(factor[i]);
+      int cell = cells[i];
       double slope = curve.slopeAtValue(cell, factor[i]);
       factor[i] = curve.solve(cell, factor[i], slope) / factor[i];
       logJacobian[i] += (axes.length - 1) * Elementary.log(factor[i]) - Elementary.log(slope);

@@ -13,8 +13,9 @@ public final class Loops {
 
   public static void apply(Op op, Operand a, Operand b, Operand c, double[] out, int count) {
     boolean done =
-        count >= BatchMath.SHORTEST_VECTOR
-            && switch (op) {
+        count < BatchMath.SHORTEST_VECTOR
+            ? fewLanes(op, a, b, c, out, count)
+            : switch (op) {
               case ADD, SUBTRACT, MULTIPLY, DIVIDE -> arithmetic(op, a, b, out, count);
               case MULTIPLY_ADD -> multiplyAdd(a, b, c, out, count);
               case EXP, LOG, LOG1P, SQRT, ABS -> a.varies && function(op, a.lanes, out, count);
@@ -29,6 +30,36 @@ public final class Loops {
     for (int i = 0; !done && i < count; i++) {
       out[i] = Scalars.apply(op, a.at(i), b.at(i), c.at(i));
     }
+  }
+
+  /** The last proposals of a corrected block are few, and must not pay for a switch each. */
+  private static boolean fewLanes(Op op, Operand a, Operand b, Operand c, double[] out, int count) {
+    switch (op) {
+      case ADD -> {
+        for (int i = 0; i < count; i++) {
+          out[i] = a.at(i) + b.at(i);
+        }
+      }
+      case SUBTRACT -> {
+        for (int i = 0; i < count; i++) {
+          out[i] = a.at(i) - b.at(i);
+        }
+      }
+      case MULTIPLY -> {
+        for (int i = 0; i < count; i++) {
+          out[i] = a.at(i) * b.at(i);
+        }
+      }
+      case MULTIPLY_ADD -> {
+        for (int i = 0; i < count; i++) {
+          out[i] = a.at(i) * b.at(i) + c.at(i);
+        }
+      }
+      default -> {
+        return false;
+      }
+    }
+    return true;
   }
 
   private static boolean arithmetic(Op op, Operand a, Operand b, double[] out, int count) {

@@ -1,6 +1,7 @@
 package dev.psdflux.sample.engine;
 
 import dev.psdflux.numeric.Elementary;
+import dev.psdflux.numeric.Points;
 import dev.psdflux.numeric.Tensors;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -100,7 +101,7 @@ final class GridSeries {
     for (double error = CRAMER * Math.sqrt(2) * half; error > kernelError || length < 2; ) {
       error *= half / Math.sqrt(2.0 * ++length);
     }
-    double[][] series = new double[length][centers.length];
+    double[][] series = Points.zeros(length, centers.length);
     for (int node = 0; node < length; node++) {
       double x = StrictMath.cos(Math.PI * (node + 0.5) / length);
       for (int j = 0; j < centers.length; j++) {
