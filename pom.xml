@@ -285,6 +285,8 @@
         <version>3.5.6</version>
         <configuration>
           <forkCount>2</forkCount>
+          <!-- As in the launcher: most tests end before the optimising compiler repays its work. -->
+          <argLine>-XX:Tier3BackEdgeThreshold=4000 -XX:Tier4BackEdgeThreshold=1200000 -XX:Tier4InvocationThreshold=150000 -XX:Tier4MinInvocationThreshold=18000 -XX:Tier4CompileThreshold=450000</argLine>
         </configuration>
       </plugin>
       <plugin>

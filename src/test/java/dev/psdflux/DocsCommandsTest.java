@@ -32,9 +32,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 class DocsCommandsTest {
   private static final Pattern BLOCK =
       Pattern.compile("(?s)```sh\n(.*?)```\n(?:```text\n(.*?)```)?");
-  // The second compiler would take as long as these short commands do.
-  private static final List<String> OPTIONS =
-      List.of("-Dpsdflux.terminals=1", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC");
+  private static final List<String> OPTIONS = List.of("-Dpsdflux.terminals=1", "-XX:+UseSerialGC");
   private static final String ADDRESS = "http://127.0.0.1:8080";
   // Blocks that cannot run inside this test, by a word in them, and the script that holds that
   // word.
