@@ -34,34 +34,6 @@ public record Report(
     given = Collections.unmodifiableMap(new LinkedHashMap<>(given));
   }
 
-  /** Creates a report that names no data. */
-  public Report(
-      boolean converged,
-      List<String> variables,
-      double hellinger,
-      double logIntegral,
-      double logIntegralError,
-      long evaluations,
-      int centers,
-      List<String> warnings,
-      Map<String, Double> details,
-      List<Input> inputs,
-      Map<String, Double> given) {
-    this(
-        converged,
-        variables,
-        hellinger,
-        logIntegral,
-        logIntegralError,
-        evaluations,
-        centers,
-        warnings,
-        details,
-        inputs,
-        given,
-        null);
-  }
-
   /** Creates the report of a density without inputs. */
   public Report(
       boolean converged,
@@ -84,11 +56,21 @@ public record Report(
         warnings,
         details,
         List.of(),
-        Map.of());
+        Map.of(),
+        null);
   }
 
   /** Returns a copy that names these columns, and has these inputs. */
   public Report naming(List<String> columns, List<Input> ranges) {
+    return with(columns, ranges, data);
+  }
+
+  /** Returns a copy that names these data. */
+  public Report reading(@Nullable DataRead read) {
+    return with(variables, inputs, read);
+  }
+
+  private Report with(List<String> columns, List<Input> ranges, @Nullable DataRead read) {
     return new Report(
         converged,
         columns,
@@ -100,23 +82,6 @@ public record Report(
         warnings,
         details,
         ranges,
-        given,
-        data);
-  }
-
-  /** Returns a copy that names these data. */
-  public Report reading(@Nullable DataRead read) {
-    return new Report(
-        converged,
-        variables,
-        hellinger,
-        logIntegral,
-        logIntegralError,
-        evaluations,
-        centers,
-        warnings,
-        details,
-        inputs,
         given,
         read);
   }

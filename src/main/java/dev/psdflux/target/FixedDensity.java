@@ -2,7 +2,6 @@ package dev.psdflux.target;
 
 import dev.psdflux.api.Box;
 import dev.psdflux.numeric.Points;
-import dev.psdflux.warp.Term;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -104,7 +103,9 @@ public final class FixedDensity implements Density {
 
   @Override
   public Optional<Structure> newStructure() {
-    return whole.newStructure().map(FixedStructure::new);
+    return whole
+        .newStructure()
+        .map(inner -> new FixedStructure(inner, fixed, whole.box().dimension()));
   }
 
   @Override
@@ -131,49 +132,6 @@ public final class FixedDensity implements Density {
         return inner.bytes();
       }
     };
-  }
-
-  private final class FixedStructure implements Structure {
-    private final Structure inner;
-
-    FixedStructure(Structure inner) {
-      this.inner = inner;
-    }
-
-    @Override
-    public List<Term> terms(int most) {
-      return inner.terms(most).stream()
-          .map(
-              term ->
-                  new Term(
-                      renumbered(term.axes()),
-                      term.cost(),
-                      point -> term.log().applyAsDouble(fixed.fill(point))))
-          .filter(term -> term.axes().length > 0)
-          .toList();
-    }
-
-    @Override
-    public double logBound(double[] low, double[] high) {
-      return inner.logBound(fixed.fill(low), fixed.fill(high));
-    }
-
-    @Override
-    public double boundCost() {
-      return inner.boundCost();
-    }
-
-    @Override
-    public int[] periodicAxes() {
-      return renumbered(inner.periodicAxes());
-    }
-
-    private int[] renumbered(int[] axes) {
-      return Arrays.stream(axes)
-          .map(axis -> Arrays.binarySearch(free, axis))
-          .filter(axis -> axis >= 0)
-          .toArray();
-    }
   }
 
   private final class FixedOutputs implements Outputs {

@@ -2,12 +2,13 @@ package dev.psdflux.target;
 
 import dev.psdflux.api.Box;
 import dev.psdflux.numeric.Lazy;
-import dev.psdflux.warp.Term;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
@@ -111,7 +112,13 @@ public final class Slices {
 
     @Override
     public Optional<Structure> newStructure() {
-      return family.newStructure().map(SliceStructure::new);
+      SortedMap<Integer, Double> inputs = new TreeMap<>();
+      for (int k = 0; k < given.length; k++) {
+        inputs.put(dimension + k, given[k]);
+      }
+      return family
+          .newStructure()
+          .map(whole -> new FixedStructure(whole, new FixedAxes(inputs), dimension + given.length));
     }
 
     @Override
@@ -157,46 +164,6 @@ public final class Slices {
       double[] all = Arrays.copyOf(point, length + given.length);
       System.arraycopy(given, 0, all, length, given.length);
       return all;
-    }
-
-    private final class SliceStructure implements Structure {
-      private final Structure whole;
-
-      SliceStructure(Structure whole) {
-        this.whole = whole;
-      }
-
-      @Override
-      public List<Term> terms(int most) {
-        return whole.terms(most).stream()
-            .map(
-                term ->
-                    new Term(
-                        variablesAmong(term.axes()),
-                        term.cost(),
-                        point -> term.log().applyAsDouble(withInputs(point, dimension))))
-            .filter(term -> term.axes().length > 0)
-            .toList();
-      }
-
-      @Override
-      public double logBound(double[] low, double[] high) {
-        return whole.logBound(withInputs(low, dimension), withInputs(high, dimension));
-      }
-
-      @Override
-      public double boundCost() {
-        return whole.boundCost();
-      }
-
-      @Override
-      public int[] periodicAxes() {
-        return variablesAmong(whole.periodicAxes());
-      }
-
-      private int[] variablesAmong(int[] axes) {
-        return Arrays.stream(axes).filter(axis -> axis < dimension).toArray();
-      }
     }
 
     private final class SliceOutputs implements Outputs {

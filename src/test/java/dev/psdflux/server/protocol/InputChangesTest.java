@@ -84,7 +84,7 @@ class InputChangesTest {
     private ServedModel model(Map<String, Double> given) {
       List<Input> inputs = List.of(new Input("m", 0, 1e6));
       Report report =
-          new Report(true, List.of("x"), 0, 0, 0, 1, 1, List.of(), Map.of(), inputs, given);
+          new Report(true, List.of("x"), 0, 0, 0, 1, 1, List.of(), Map.of(), inputs, given, null);
       return new ServedModel(
           "f",
           report,
