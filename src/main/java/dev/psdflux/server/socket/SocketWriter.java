@@ -37,7 +37,16 @@ final class SocketWriter extends BaseSubscriber<Frame> {
   @Override
   protected void hookOnNext(Frame frame) {
     // Always through the queue: a write from the loop itself could overtake an earlier one.
-    channel.eventLoop().execute(() -> write(frame).addListener(this::written));
+    channel.eventLoop().execute(() -> tryToWrite(frame).addListener(this::written));
+  }
+
+  // Direct memory may run out, and the client must then not be left waiting.
+  private ChannelFuture tryToWrite(Frame frame) {
+    try {
+      return write(frame);
+    } catch (RuntimeException | OutOfMemoryError failure) {
+      return channel.newFailedFuture(failure);
+    }
   }
 
   private void written(Future<?> write) {
