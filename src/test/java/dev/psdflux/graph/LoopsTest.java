@@ -17,8 +17,9 @@ class LoopsTest {
   };
   private static final int COUNT = 64;
 
-  @Property(tries = 20, seed = "1")
-  void everyLoopGivesTheBitsOfItsScalarOperation(@ForAll long seed) {
+  @Property(tries = 40, seed = "1")
+  void everyLoopGivesTheBitsOfItsScalarOperation(@ForAll long seed, @ForAll boolean few) {
+    int count = few ? 10 : COUNT;
     Random random = new Random(seed);
     for (Op op : EnumSet.range(Op.ADD, Op.values()[Op.values().length - 1])) {
       for (int varying = 0; varying < 8; varying++) {
@@ -27,10 +28,10 @@ class LoopsTest {
         Operand c = operand(random, (varying & 4) != 0);
         double[] expected = new double[COUNT + 1];
         double[] out = new double[COUNT + 1];
-        for (int i = 0; i < COUNT; i++) {
+        for (int i = 0; i < count; i++) {
           expected[i] = Scalars.apply(op, a.at(i), b.at(i), c.at(i));
         }
-        Loops.apply(op, a, b, c, out, COUNT);
+        Loops.apply(op, a, b, c, out, count);
         assertThat(out).as("%s, operands %d varying", op, varying).isEqualTo(expected);
       }
     }
