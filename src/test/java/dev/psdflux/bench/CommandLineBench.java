@@ -24,6 +24,7 @@ import java.util.stream.DoubleStream;
 final class CommandLineBench {
   private static final long START = 1L << 20;
   private static final double SAMPLING_NANOS = 2e9;
+  private static final double WARM_UP_SECONDS = 10;
 
   private final Path launcher;
 
@@ -79,7 +80,10 @@ final class CommandLineBench {
     long lines = 60_000_000 / columns;
     figures.put(
         "CSV, start-up included, million numbers/s",
-        lines * columns / 1e6 / seconds(sample + "-n " + lines));
+        lines * columns / 1e6 / median(3, () -> seconds(sample + "-n " + lines)));
+    figures.put(
+        "The same with the default threads",
+        lines * columns / 1e6 / median(3, () -> seconds("sample " + model + " -n " + lines)));
     figures.put("Fit in a warm JVM, ms", 1e3 * warmFit(Path.of(problem)));
     return figures;
   }
@@ -101,8 +105,10 @@ final class CommandLineBench {
 
   private static double warmFit(Path problem) {
     DoubleSupplier fit = () -> Timing.seconds(() -> PsdFlux.fitFile(problem).block());
-    median(15, fit);
-    return median(5, fit);
+    for (double spent = 0; spent < WARM_UP_SECONDS; ) {
+      spent += fit.getAsDouble();
+    }
+    return median(11, fit);
   }
 
   private double seconds(String command) {
