@@ -1,6 +1,7 @@
 package dev.psdflux.cli;
 
 import dev.psdflux.api.SampleOptions;
+import dev.psdflux.io.output.EncodedBlocks;
 import dev.psdflux.io.output.SampleEncoder;
 import dev.psdflux.sample.stream.SampleReader;
 import java.io.IOException;

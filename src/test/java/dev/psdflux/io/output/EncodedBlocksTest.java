@@ -1,4 +1,4 @@
-package dev.psdflux.cli;
+package dev.psdflux.io.output;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import dev.psdflux.api.Batch;
 import dev.psdflux.api.SampleOptions;
 import dev.psdflux.io.modelfile.SavedFits;
-import dev.psdflux.io.output.SampleEncoder;
 import dev.psdflux.sample.stream.SampleReader;
 import dev.psdflux.sample.stream.SampleStreams;
 import java.nio.ByteBuffer;

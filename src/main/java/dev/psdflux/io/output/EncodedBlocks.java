@@ -1,7 +1,6 @@
-package dev.psdflux.cli;
+package dev.psdflux.io.output;
 
 import dev.psdflux.api.Batch;
-import dev.psdflux.io.output.SampleEncoder;
 import dev.psdflux.sample.stream.SampleReader;
 import java.util.ArrayDeque;
 import java.util.Queue;
@@ -18,13 +17,13 @@ import org.jspecify.annotations.Nullable;
  * A stream's blocks as bytes, in order. One thread both draws and encodes a block, into arrays that
  * go round, since handing a cheap block from thread to thread costs as much as making it.
  */
-final class EncodedBlocks implements AutoCloseable {
-  /** The arrays for one block. */
-  static final class Chunk {
+public final class EncodedBlocks implements AutoCloseable {
+  /** The arrays for one block. Its samples take the first {@code length} bytes. */
+  public static final class Chunk {
     private final double[] values;
-    byte[] bytes = new byte[0];
-    int length;
-    int samples;
+    public byte[] bytes = new byte[0];
+    public int length;
+    public int samples;
 
     private Chunk(int numbers) {
       values = new double[numbers];
@@ -39,7 +38,7 @@ final class EncodedBlocks implements AutoCloseable {
   private @Nullable Chunk free;
 
   /** Starts no work yet. With one thread, all of it is done on the caller's. */
-  EncodedBlocks(SampleReader reader, SampleEncoder encoder, int threads) {
+  public EncodedBlocks(SampleReader reader, SampleEncoder encoder, int threads) {
     this.reader = reader;
     this.encoder = encoder;
     window = threads == 1 ? 1 : 2 * threads + 2;
@@ -47,7 +46,7 @@ final class EncodedBlocks implements AutoCloseable {
   }
 
   /** Returns the next block, which the next call overwrites, or null at the end. */
-  @Nullable Chunk next() {
+  public @Nullable Chunk next() {
     while (pending.size() < window && reader.hasNext()) {
       Chunk chunk = free == null ? new Chunk(reader.blockRows() * reader.columns()) : free;
       free = null;
