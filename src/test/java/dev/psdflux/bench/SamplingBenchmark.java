@@ -26,7 +26,7 @@ import org.openjdk.jmh.infra.Blackhole;
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 @Fork(1)
 @Warmup(iterations = 3, time = 1)
-@Measurement(iterations = 3, time = 1)
+@Measurement(iterations = 15, time = 1)
 public class SamplingBenchmark {
   private static final int ROWS = 4096;
   private static final int PAPER_ROWS = 32;
