@@ -4,6 +4,7 @@ import dev.psdflux.api.SampleOptions;
 import dev.psdflux.io.output.EncodedBlocks;
 import dev.psdflux.io.output.SampleEncoder;
 import dev.psdflux.sample.stream.SampleReader;
+import dev.psdflux.sample.stream.SampleStreams;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Locale;
@@ -22,10 +23,8 @@ final class SamplePump {
 
   void drain(SampleReader reader, Destination destination) {
     boolean oneBlock = options.limit().orElse(Long.MAX_VALUE) <= reader.blockRows();
-    // Two at least, since a density's program may be what the threads wait for.
-    int useful = Math.max(2, Runtime.getRuntime().availableProcessors());
-    try (EncodedBlocks blocks =
-        new EncodedBlocks(reader, encoder, oneBlock ? 1 : Math.min(options.threads(), useful))) {
+    int threads = oneBlock ? 1 : SampleStreams.usefulThreads(options.threads());
+    try (EncodedBlocks blocks = new EncodedBlocks(reader, encoder, threads)) {
       destination.write(sink -> copy(blocks, sink, destination));
     } finally {
       terminal.endProgress();

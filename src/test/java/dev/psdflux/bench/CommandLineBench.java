@@ -15,7 +15,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleSupplier;
-import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
 
 /**
@@ -45,15 +44,8 @@ final class CommandLineBench {
           Path.of(problem).getFileName().toString().replaceFirst("\\.\\w+$", ""),
           bench.measure(problem, model, other));
     }
-    Map<String, ToDoubleFunction<Map<String, Double>>> rows = new LinkedHashMap<>();
-    results
-        .values()
-        .iterator()
-        .next()
-        .keySet()
-        .forEach(label -> rows.put(label, figures -> figures.get(label)));
     System.out.println("Java " + Runtime.version());
-    RivalsBench.print(rows, results);
+    RivalsBench.print(results);
   }
 
   private Map<String, Double> measure(String problem, Path model, CommandLineBench other) {

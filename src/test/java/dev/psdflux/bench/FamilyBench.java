@@ -22,7 +22,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.function.LongSupplier;
-import java.util.function.ToDoubleFunction;
 import reactor.core.publisher.Flux;
 
 /**
@@ -74,18 +73,11 @@ final class FamilyBench {
           file.getFileName().toString().replaceFirst("\\.\\w+$", ""), ProblemReader.read(file));
     }
     Map<String, Map<String, Double>> results = new LinkedHashMap<>();
-    Map<String, ToDoubleFunction<Map<String, Double>>> rows = new LinkedHashMap<>();
     problems.forEach(
         (name, problem) ->
             results.put(
                 name + " (" + problem.density().box().dimension() + "-D)", measure(problem)));
-    results
-        .values()
-        .iterator()
-        .next()
-        .keySet()
-        .forEach(label -> rows.put(label, figures -> figures.get(label)));
-    RivalsBench.print(rows, results);
+    RivalsBench.print(results);
     System.out.println(
         "\nSciPy, for a GIG sample at a new value: "
             + Timing.shown(RivalsBench.python(ARRAYS))

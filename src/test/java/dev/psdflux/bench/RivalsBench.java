@@ -76,6 +76,18 @@ final class RivalsBench {
     return Math.ceil(1e9 * row.get("fit") / Math.max(0, row.get(rival) - row.get("reader")));
   }
 
+  /** Prints the figures as they are, under their own labels. */
+  static void print(Map<String, Map<String, Double>> results) {
+    Map<String, ToDoubleFunction<Map<String, Double>>> rows = new LinkedHashMap<>();
+    results
+        .values()
+        .iterator()
+        .next()
+        .keySet()
+        .forEach(label -> rows.put(label, figures -> figures.get(label)));
+    print(rows, results);
+  }
+
   static void print(
       Map<String, ToDoubleFunction<Map<String, Double>>> figures,
       Map<String, Map<String, Double>> results) {

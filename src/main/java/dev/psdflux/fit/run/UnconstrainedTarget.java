@@ -112,7 +112,12 @@ public final class UnconstrainedTarget {
 
   /** Returns the unconstrained log density of each point. NaN and infinity count as no density. */
   public double[] heights(double[]... points) {
-    return finiteOrNone(rawHeights(Dense.transpose(points)));
+    return blockHeights(Dense.transpose(points));
+  }
+
+  /** Does the same for a block, held as one array per axis. */
+  public double[] blockHeights(double[][] axes) {
+    return finiteOrNone(rawHeights(axes));
   }
 
   /** Evaluates points of a density that has a gradient. A derivative may be NaN or infinite. */
@@ -130,8 +135,7 @@ public final class UnconstrainedTarget {
     return new Slopes(finiteOrNone(heights(axes, logs)), Dense.transpose(slopes));
   }
 
-  /** Replaces NaN and infinity by no density, in place. */
-  public static double[] finiteOrNone(double[] heights) {
+  private static double[] finiteOrNone(double[] heights) {
     for (int i = 0; i < heights.length; i++) {
       heights[i] = Double.isFinite(heights[i]) ? heights[i] : Double.NEGATIVE_INFINITY;
     }
@@ -139,6 +143,6 @@ public final class UnconstrainedTarget {
   }
 
   public double height(double[] point) {
-    return finiteOrNone(rawHeights(Points.single(point)))[0];
+    return blockHeights(Points.single(point))[0];
   }
 }

@@ -131,7 +131,7 @@ final class MultiscaleScan {
         axes[axis][i] += BASIN_STEP * (toward[i].point()[axis] - axes[axis][i]);
       }
     }
-    double[] nearer = UnconstrainedTarget.finiteOrNone(target.rawHeights(axes));
+    double[] nearer = target.blockHeights(axes);
     return starts(
         IntStream.range(0, tested.length)
             .filter(i -> nearer[i] < heights.get(tested[i]) - BASIN_DROP)

@@ -154,7 +154,7 @@ public final class ShortestDecimal {
     long whole = Math.multiplyHigh(power.high, factor) + (low >>> 63);
     long fraction = (low & LOW_63) >> (63 - FRACTION_BITS);
     long reach = power.high >> (65 - FRACTION_BITS - shift);
-    long tens = Math.multiplyHigh(whole, 0x1999_9999_9999_999AL) * 10;
+    long tens = floorToTens(whole);
     long aboveTens = (whole - tens) << FRACTION_BITS | fraction;
     // Each is negative if its choice holds.
     long down = aboveTens - reach;
@@ -168,6 +168,10 @@ public final class ShortestDecimal {
     return nearest ^ ((nearest ^ shorter) & ((down | up) >> 63));
   }
 
+  private static long floorToTens(long number) {
+    return Math.multiplyHigh(number, 0x1999_9999_9999_999AL) * 10;
+  }
+
   private static boolean isInDoubt(long margin) {
     return ((margin + DOUBT) & -(2 * DOUBT)) == 0;
   }
@@ -178,7 +182,7 @@ public final class ShortestDecimal {
     long belowOut = (4 * below - lowest) >>> 63;
     long aboveIn = ~(highest - 4 * below - 4) >>> 63;
     long nearest = below + (belowOut | (roundsUp & aboveIn));
-    long tens = Math.multiplyHigh(highest >> 2, 0x1999_9999_9999_999AL) * 10;
+    long tens = floorToTens(highest >> 2);
     long tensOut = (4 * tens - lowest) >> 63;
     return tens ^ ((tens ^ nearest) & tensOut);
   }

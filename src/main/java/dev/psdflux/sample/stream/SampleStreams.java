@@ -56,6 +56,11 @@ public final class SampleStreams {
         : new FamilyBackend((Family) model);
   }
 
+  /** Returns how many of the threads that were asked for one stream can use. */
+  public static int usefulThreads(int asked) {
+    return Math.min(asked, Lane.cores());
+  }
+
   public Model model() {
     return model;
   }
