@@ -1,9 +1,9 @@
 package dev.psdflux.server;
 
-import static dev.psdflux.server.Servers.await;
 import static dev.psdflux.server.Servers.get;
 import static dev.psdflux.server.Servers.metric;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.fail;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.psdflux.io.modelfile.ModelFile;
@@ -12,10 +12,13 @@ import java.net.URLDecoder;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -27,6 +30,7 @@ import org.openqa.selenium.WebElement;
 import org.openqa.selenium.chrome.ChromeDriver;
 import org.openqa.selenium.chrome.ChromeDriverService;
 import org.openqa.selenium.chrome.ChromeOptions;
+import org.openqa.selenium.chromium.ChromiumNetworkConditions;
 import org.openqa.selenium.interactions.Actions;
 
 /**
@@ -211,6 +215,38 @@ class PlaygroundTest {
   }
 
   @Test
+  void anEditOutlastsASlowReloadAndStaysWithItsStepInTheHistory() throws Exception {
+    String problem = "variables: {u: [0, 1]}\nlogDensity: -u";
+    String editAndReload =
+        """
+        arguments[0].value += '*2';
+        arguments[0].dispatchEvent(new Event('input'));
+        location.reload();
+        """;
+    try (StreamServer server = Servers.start(folder, "")) {
+      browser.get(linkTo(server, problem));
+      awaitPlot("of u");
+      // The address then changes while the browser is still fetching the old one.
+      ChromiumNetworkConditions slow = new ChromiumNetworkConditions();
+      slow.setLatency(Duration.ofMillis(700));
+      browser.setNetworkConditions(slow);
+      browser.executeScript(editAndReload, part("problem"));
+      browser.deleteNetworkConditions();
+      awaitPlot("of u");
+      assertThat(text()).isEqualTo(problem + "*2");
+
+      await(() -> String.valueOf(browser.getCurrentUrl()).endsWith("2"));
+      browser.get(linkTo(server, problem));
+      await(() -> text().equals(problem));
+      browser.navigate().refresh();
+      awaitPlot("of u");
+      assertThat(text()).isEqualTo(problem);
+      browser.navigate().back();
+      await(() -> text().equals(problem + "*2"));
+    }
+  }
+
+  @Test
   void aPageOfAListedOriginCanFetch() throws Exception {
     String script =
         """
@@ -247,6 +283,19 @@ class PlaygroundTest {
 
   private String text() {
     return String.valueOf(part("problem").getDomProperty("value"));
+  }
+
+  // Fails before the test's timeout, which would tell neither the line nor the page's state.
+  private void await(BooleanSupplier condition) throws InterruptedException {
+    Instant end = Instant.now().plusSeconds(90);
+    Servers.await(() -> condition.getAsBoolean() || Instant.now().isAfter(end));
+    if (Instant.now().isAfter(end)) {
+      fail(
+          "still waiting, with status '%s', plot '%s' and error '%s'",
+          part("status").getText(),
+          part("plot").getDomAttribute("aria-label"),
+          part("error").getText());
+    }
   }
 
   private void awaitPlot(String ending) throws InterruptedException {

@@ -2,7 +2,14 @@
 /** @import { Failure, Values } from "./messages.js" */
 import { pointAtError } from "./editor.js";
 import { EXAMPLES, loadExample } from "./examples.js";
-import { flush, fragmentOf, LONGEST_LINK, recall, remember } from "./link.js";
+import {
+  flush,
+  fragmentOf,
+  keepAddressOverReloads,
+  LONGEST_LINK,
+  recall,
+  remember,
+} from "./link.js";
 import { element, page, whole } from "./page.js";
 import { clearResults, Run } from "./run.js";
 import { listServed } from "./served.js";
@@ -182,5 +189,6 @@ page.pause.onclick = () => run?.togglePause();
 window.onhashchange = open;
 window.onresize = () => run?.redraw();
 matchMedia("(prefers-color-scheme: dark)").onchange = () => run?.redraw();
+keepAddressOverReloads();
 requestAnimationFrame(frame);
 await Promise.all([open(), listServed().then(showSource)]);

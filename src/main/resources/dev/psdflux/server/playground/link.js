@@ -11,6 +11,7 @@ export const LONGEST_LINK = 100_000;
 // Browsers refuse to change the address many times a second.
 const QUIET_MILLISECONDS = 400;
 const DRAFT = "psdflux-draft";
+const LAST_FRAGMENT = "psdflux-last-fragment";
 const TOO_LONG = "#unshared";
 
 /** @type {State | undefined} */
@@ -27,6 +28,18 @@ export function fragmentOf({ correct, given, ...source }) {
   for (const [name, value] of Object.entries(given)) keys.set(`given.${name}`, String(value));
   // Programs that find links in text drop a final full stop, and take stars for emphasis.
   return `#${keys.toString().replaceAll("*", "%2A").replace(/[.]$/, "%2E")}`;
+}
+
+/** A reload opens the address that it began with. This carries over any change made since. */
+export function keepAddressOverReloads() {
+  const [load] = performance.getEntriesByType("navigation");
+  withStorage((storage) => {
+    const last = storage.getItem(LAST_FRAGMENT);
+    storage.removeItem(LAST_FRAGMENT);
+    if (last && load instanceof PerformanceNavigationTiming && load.type === "reload")
+      history.replaceState(null, "", last);
+  });
+  window.onpagehide = () => withStorage((storage) => storage.setItem(LAST_FRAGMENT, location.hash));
 }
 
 /**
