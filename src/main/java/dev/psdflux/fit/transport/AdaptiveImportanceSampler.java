@@ -206,6 +206,9 @@ public final class AdaptiveImportanceSampler {
     Backfitting fit = new Backfitting(run, best.transport(), latest.sample().plus(earlierSample));
     if (stalledRounds == 0) {
       fit.split();
+    } else {
+      // Places for maps are few, and until a stall they gain more from splits.
+      fit.cover();
     }
     for (int sweep = 0; sweep < SWEEPS; sweep++) {
       fit.sweep();

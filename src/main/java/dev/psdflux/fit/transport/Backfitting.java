@@ -101,12 +101,30 @@ final class Backfitting {
 
   /** Returns the mixture as it stands, less any map that has lost its weight. */
   TransportMixture mixture() {
-    double[] weights = Points.shares(parts.stream().mapToDouble(Part::logMass).toArray(), 1);
+    double[] weights = Points.shares(logMasses(), 1);
     int[] kept = IntStream.range(0, parts.size()).filter(c -> weights[c] > LEAST_WEIGHT).toArray();
     double[] logMasses = Arrays.stream(kept).mapToDouble(c -> parts.get(c).logMass()).toArray();
     return new TransportMixture(
         Arrays.stream(kept).mapToObj(c -> parts.get(c).map()).toList(),
         Points.shares(logMasses, 1));
+  }
+
+  /** Adds a map on any mass that all the others miss, which their own training does not reach. */
+  void cover() {
+    if (parts.size() >= MOST_MAPS || !hasWorkLeft()) {
+      return;
+    }
+    double[] logTotal = logSumWithout(-1);
+    double logIntegral =
+        HellingerEstimate.of(sample, logTotal).logRatio() + Points.logSumExp(logMasses());
+    Support heaviest = parts.get(Points.largest(logMasses(), 1)[0]).map().support();
+    UncoveredMass.of(sample, logTotal, heaviest)
+        .map(mass -> scaled(enriched(mass.map()), logIntegral + Elementary.log(mass.share())))
+        .ifPresent(parts::add);
+  }
+
+  private double[] logMasses() {
+    return parts.stream().mapToDouble(Part::logMass).toArray();
   }
 
   /** Splits each map that holds much of the error in two, as far as there is room. */
@@ -225,7 +243,10 @@ final class Backfitting {
         damping *= moving ? 1 : DAMPING_GROWTH;
       }
     }
-    double logMass = logScale - objective.logUnit();
+    return scaled(map, logScale - objective.logUnit());
+  }
+
+  private Part scaled(TransportMap map, double logMass) {
     double[] logs =
         new TransportMixture(List.of(map), new double[] {1})
             .responsibilities(run, sample)

@@ -57,6 +57,17 @@ final class MixtureTuning {
   /** Steps that take a copy of a map to its half; backfitting does the rest. */
   static final int SPLIT_STEPS = 3;
 
+  // Covering
+
+  /** A point is uncovered where the target is this many times the mixture. */
+  static final double UNCOVERED_RATIO = 3;
+
+  /** Uncovered points get a map if they hold this share of the squared distance. */
+  static final double LEAST_UNCOVERED_ERROR_SHARE = 0.25;
+
+  /** Fewer effective points would not determine that map's covariance. */
+  static final int UNCOVERED_POINTS_PER_VARIABLE = 2;
+
   // Backfitting
 
   /** Backfitting may use this share of a fit's arithmetic, since kernels gain little after it. */

@@ -35,6 +35,37 @@ class BackfittingTest {
     assertThat(estimate.logRatio()).isCloseTo(0, within(0.005));
   }
 
+  @Test
+  void aNewMapCoversMassThatNoMapReaches() {
+    FitRun run =
+        Fixtures.run(
+            2,
+            "log_sum_exp(log(0.97) + normal_lpdf(x0, 0, 1) + normal_lpdf(x1, 0, 1),"
+                + " log(0.03) + normal_lpdf(x0, 5, 0.5) + normal_lpdf(x1, x0 - 5, 0.5))",
+            2);
+    TransportMap bulk = Fixtures.normal(2, 0, 1);
+    TransportMap wide = Fixtures.normal(2, 1, 3);
+    ImportanceSample sample = Fixtures.draw(run, wide, 6000);
+    Backfitting alone = new Backfitting(run, Fixtures.alone(bulk), sample);
+    Backfitting covered = new Backfitting(run, Fixtures.alone(bulk), sample);
+    covered.cover();
+    ImportanceSample fresh = Fixtures.draw(run, wide, 6000);
+    assertThat(afterSweeps(run, alone, fresh).distance()).isGreaterThan(0.1);
+    assertThat(afterSweeps(run, covered, fresh).distance()).isLessThan(0.02);
+    assertThat(covered.mixture().weights())
+        .containsExactly(new double[] {0.97, 0.03}, within(0.003));
+  }
+
+  @Test
+  void aMixtureThatIsOnlyOffCenterGetsNoNewMap() {
+    FitRun run = Fixtures.run(2, "-(x0^2 + x1^2)/2", 2);
+    TransportMap shifted = Fixtures.normal(2, 0.1, 1);
+    Backfitting fit =
+        new Backfitting(run, Fixtures.alone(shifted), Fixtures.draw(run, shifted, 2000));
+    fit.cover();
+    assertThat(fit.mixture().maps()).hasSize(1);
+  }
+
   private static HellingerEstimate afterSweeps(
       FitRun run, Backfitting fit, ImportanceSample fresh) {
     for (int sweep = 0; sweep < 25; sweep++) {
